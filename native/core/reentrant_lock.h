@@ -1,0 +1,49 @@
+#pragma once
+
+#include "core/thread.h"
+
+namespace fastcache {
+
+// The lock behind cache_lock, which is held while JavaScript runs. It records who may go on; its cache's
+// mutex guards it, and its cache does the waiting.
+class ReentrantLock {
+ public:
+  bool HeldBy(ThreadId thread) const { return owner_ == thread; }
+
+  // Whether `thread` may change the cache now.
+  bool Admits(ThreadId thread) const {
+    if (owner_ != kNoThread) return owner_ == thread;
+    return heir_ == kNoThread || heir_ == thread || Now() >= heir_until_;
+  }
+
+  bool TryAcquire(ThreadId thread) {
+    if (!Admits(thread)) return false;
+    if (owner_ == kNoThread) heir_ = kNoThread;
+    owner_ = thread;
+    ++depth_;
+    return true;
+  }
+
+  // Undoes one TryAcquire. True if that frees the lock.
+  bool Release() {
+    if (--depth_ == 0) owner_ = kNoThread;
+    return depth_ == 0;
+  }
+
+  // Puts a thread that has waited long next in line, so that a loop that locks again at once cannot starve
+  // it. The place lapses unless renewed, since the thread may give up or die.
+  void QueueHeir(ThreadId thread) {
+    const Millis now = Now();
+    if (heir_ != kNoThread && heir_ != thread && now < heir_until_) return;
+    heir_ = thread;
+    heir_until_ = now + 2 * kWaitSlice;
+  }
+
+ private:
+  ThreadId owner_ = kNoThread;
+  std::uint64_t depth_ = 0;
+  ThreadId heir_ = kNoThread;
+  Millis heir_until_{};
+};
+
+}  // namespace fastcache

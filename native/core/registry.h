@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "core/shared_cache.h"
+
+namespace fastcache {
+
+struct NamedCache {
+  NamedCache(std::u16string first_terms, const Bounds& bounds)
+      : terms(std::move(first_terms)), cache(bounds) {}
+
+  // The options of the name's first user, as the wrapper spells them, for it to compare with later ones.
+  const std::u16string terms;
+  SharedCache cache;
+};
+
+// The process's cache of this name, made on first use and never destroyed.
+NamedCache& OpenNamedCache(const std::u16string& name, const std::u16string& terms, const Bounds& bounds);
+
+}  // namespace fastcache
