@@ -1,0 +1,149 @@
+// The addon's exports. lib/engines/addon.ts declares them for TypeScript.
+
+#include <napi.h>
+
+#include <memory>
+#include <new>
+#include <stdexcept>
+
+#include "addon/pin.h"
+#include "addon/session.h"
+
+namespace fastcache {
+namespace {
+
+// Changes whenever a layout or a signature does, so that a stale binary is refused.
+constexpr const char* kProtocol = "fastcache/1";
+
+// Any export may answer with one of these.
+constexpr std::int32_t kBadCall = -1;
+constexpr std::int32_t kOutOfMemory = -2;
+
+// No C++ exception may unwind into V8.
+template <typename Action, typename OnFailure>
+auto Guarded(Action action, OnFailure on_failure) {
+  try {
+    return action();
+  } catch (const BadCall&) {
+    return on_failure(kBadCall);
+  } catch (const std::exception&) {
+    return on_failure(kOutOfMemory);
+  }
+}
+
+napi_value ToValue(Napi::Env env, double number) { return Napi::Number::New(env, number); }
+napi_value ToValue(Napi::Env /*env*/, const Napi::Value& value) { return value; }
+
+template <typename Action>
+napi_value Answer(Napi::Env env, Action action) {
+  return Guarded([&] { return ToValue(env, action()); },
+                 [&](double failure) { return ToValue(env, failure); });
+}
+
+template <auto kPart, auto kMethod>
+napi_value Export(napi_env env, napi_callback_info raw_info) {
+  const Napi::CallbackInfo info(env, raw_info);
+  Session::Parts* const parts = static_cast<Session*>(info.Data())->parts();
+  if (parts == nullptr) return nullptr;
+  return Answer(env, [&] { return ((parts->*kPart).*kMethod)(info); });
+}
+
+// Takes no argument and returns no value: see Tables.
+template <std::int32_t (Tables::*kMethod)()>
+napi_value HotExport(napi_env env, napi_callback_info info) {
+  void* session = nullptr;
+  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &session);
+  if (Session::Parts* const parts = static_cast<Session*>(session)->parts()) {
+    Tables& tables = parts->tables;
+    tables.SetResult(
+        Guarded([&] { return (tables.*kMethod)(); }, [](std::int32_t failure) { return failure; }));
+  }
+  return nullptr;
+}
+
+using Parts = Session::Parts;
+
+struct NamedExport {
+  const char* name;
+  napi_callback callback;
+};
+
+constexpr NamedExport kExports[] = {
+    {"useScratch", Export<&Parts::scratch, &Scratch::Use>},
+    {"copyString", Export<&Parts::scratch, &Scratch::CopyString>},
+    {"copyBytes", Export<&Parts::scratch, &Scratch::CopyBytes>},
+
+    {"find", HotExport<&Tables::Find>},
+    {"add", HotExport<&Tables::Add>},
+    {"remove", HotExport<&Tables::Remove>},
+    {"flush", HotExport<&Tables::Flush>},
+    {"createTable", Export<&Parts::tables, &Tables::Create>},
+    {"tableSize", Export<&Parts::tables, &Tables::Size>},
+    {"clearTable", Export<&Parts::tables, &Tables::Clear>},
+    {"destroyTable", Export<&Parts::tables, &Tables::Destroy>},
+
+    {"declare", Export<&Parts::links, &Links::Declare>},
+    {"connect", Export<&Parts::links, &Links::Connect>},
+    {"begin", Export<&Parts::links, &Links::Begin>},
+    {"wait", Export<&Parts::links, &Links::Await>},
+    {"finish", Export<&Parts::links, &Links::Finish>},
+    {"withdraw", Export<&Parts::links, &Links::Withdraw>},
+    {"collect", Export<&Parts::links, &Links::Collect>},
+    {"has", Export<&Parts::links, &Links::Has>},
+    {"peek", Export<&Parts::links, &Links::Peek>},
+    {"set", Export<&Parts::links, &Links::Set>},
+    {"erase", Export<&Parts::links, &Links::Delete>},
+    {"clear", Export<&Parts::links, &Links::Clear>},
+    {"count", Export<&Parts::links, &Links::Count>},
+    {"countMiss", Export<&Parts::links, &Links::CountMiss>},
+    {"mergeHits", Export<&Parts::links, &Links::Flush>},
+    {"withLock", Export<&Parts::links, &Links::WithLock>},
+};
+
+// Defines rather than assigns, so that no setter on Object.prototype runs. Uses Node-API directly, because
+// a failure here (the worker is being terminated) must not build an error.
+bool Define(napi_env env, napi_value object, const char* name, napi_value value) {
+  const napi_property_descriptor property = Napi::PropertyDescriptor::Value(name, value, napi_enumerable);
+  return napi_define_properties(env, object, 1, &property) == napi_ok;
+}
+
+napi_value NewFunction(napi_env env, const NamedExport& named, const std::shared_ptr<Session>& session) {
+  using Share = std::shared_ptr<Session>;
+  const auto release = [](auto /*env*/, void* share, void* /*hint*/) { delete static_cast<Share*>(share); };
+  napi_value function = nullptr;
+  Require(napi_create_function(env, named.name, NAPI_AUTO_LENGTH, named.callback, session.get(), &function) ==
+          napi_ok);
+  auto share = std::make_unique<Share>(session);
+  Require(napi_add_finalizer(env, function, share.get(), release, nullptr, nullptr) == napi_ok);
+  static_cast<void>(share.release());
+  return function;
+}
+
+// open(control, reply) -> a new session's functions
+napi_value Open(napi_env env, napi_callback_info raw_info) {
+  const Napi::CallbackInfo info(env, raw_info);
+  return Answer(env, [&] {
+    const auto session = std::make_shared<Session>(info[0], info[1]);
+    const Napi::Object functions = Napi::Object::New(env);
+    for (const NamedExport& named : kExports) {
+      Require(Define(env, functions, named.name, NewFunction(env, named, session)));
+    }
+    return functions;
+  });
+}
+
+Napi::Object Init(Napi::Env env, Napi::Object exports) {
+  PinAddonInMemory();
+  napi_value open = nullptr;
+  if (napi_create_function(env, "open", NAPI_AUTO_LENGTH, Open, nullptr, &open) == napi_ok &&
+      Define(env, exports, "open", open)) {
+    Define(env, exports, "protocol", Napi::String::New(env, kProtocol));
+  }
+  return exports;
+}
+
+}  // namespace
+}  // namespace fastcache
+
+using fastcache::Init;
+NODE_API_MODULE(fastcache, Init)

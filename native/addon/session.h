@@ -1,0 +1,45 @@
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+
+#include "addon/links.h"
+#include "addon/scratch.h"
+#include "addon/tables.h"
+
+namespace fastcache {
+
+// All that one loaded copy of the wrapper has in the addon. Each of its exported functions keeps it alive.
+class Session {
+ public:
+  struct Parts {
+    Parts(const Napi::Value& control, const Napi::Value& reply)
+        : tables(control, scratch), links(reply, scratch) {}
+    Scratch scratch;
+    Tables tables;
+    Links links;
+  };
+
+  Session(const Napi::Value& control, const Napi::Value& reply)
+      : env_(control.Env()), parts_(std::make_unique<Parts>(control, reply)) {
+    Require(napi_add_env_cleanup_hook(env_, OnThreadExit, this) == napi_ok);
+  }
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+  ~Session() {
+    if (parts_) napi_remove_env_cleanup_hook(env_, OnThreadExit, this);
+  }
+
+  // Null once the thread is ending.
+  Parts* parts() const { return parts_.get(); }
+
+ private:
+  // However the thread ends, this gives up its flights and merges its counts while its buffers still exist.
+  static void OnThreadExit(void* session) { static_cast<Session*>(session)->parts_.reset(); }
+
+  napi_env env_;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace fastcache
