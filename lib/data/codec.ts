@@ -1,0 +1,162 @@
+// Blueprints as cells, in the same notation as keys, for a shared cache to hold.
+
+import type { Frame } from '../engines/engine';
+import { type Scratch, Tag } from '../engines/scratch';
+import { failure } from '../errors';
+import { KIND_NAMES, Kind } from '../kinds';
+import { type Blueprint, type Part, type Primitive, Reference, type Shape } from './blueprint';
+
+/** Writes a frame. Gives up as soon as it must take more than `mostCells`, and returns nothing. */
+export function writeBlueprint(blueprint: Blueprint, scratch: Scratch, mostCells: number): Frame | undefined {
+  const frame = scratch.open();
+  const limit = scratch.top + mostCells;
+  if (typeof blueprint !== 'object' || blueprint === null) {
+    if (!writePart(blueprint, scratch, limit)) return undefined;
+  } else {
+    for (const { kind, parts } of blueprint) {
+      scratch.tag(Tag.Object + kind, parts.length);
+      for (const part of parts) if (!writePart(part, scratch, limit)) return undefined;
+    }
+  }
+  scratch.close(frame);
+  return frame;
+}
+
+function writePart(part: Part, scratch: Scratch, limit: number): boolean {
+  if (typeof part === 'number') {
+    scratch.number(part);
+  } else if (typeof part === 'string') {
+    if (scratch.top + part.length / 4 > limit) return false;
+    scratch.string(part);
+  } else if (typeof part === 'bigint') {
+    scratch.bigint(part);
+  } else if (typeof part !== 'object' || part === null) {
+    scratch.constant(part);
+  } else if (part instanceof Reference) {
+    scratch.tag(Tag.Reference, part.index);
+  } else {
+    if (scratch.top + part.length / 8 > limit) return false;
+    scratch.rawBytes(part);
+  }
+  return scratch.top <= limit;
+}
+
+/** Reads the cells from `from` to `to`. The blueprint shares no memory with them. */
+export function readBlueprint(scratch: Scratch, from: number, to: number): Blueprint {
+  return new Reader(scratch, from, to).blueprint();
+}
+
+const malformed = (): Error =>
+  failure(
+    'ERR_FASTCACHE_INTERNAL',
+    'A shared entry is malformed. cache_clear() removes it; please report this.',
+  );
+
+const SHORT_TEXT = 12;
+
+class Reader {
+  constructor(
+    private readonly scratch: Scratch,
+    private at: number,
+    private readonly end: number,
+  ) {}
+
+  blueprint(): Blueprint {
+    if (this.kindAt(this.at) === undefined) {
+      const part = this.part();
+      if ((typeof part === 'object' && part !== null) || this.at !== this.end) throw malformed();
+      return part as Primitive;
+    }
+    const shapes: Shape[] = [];
+    while (this.at < this.end) {
+      const header = this.take(1);
+      const kind = this.kindAt(header);
+      if (kind === undefined) throw malformed();
+      const parts: Part[] = [];
+      for (let left = this.scratch.payloadAt(header); left > 0; left--) parts.push(this.part());
+      shapes.push({ kind, parts });
+    }
+    if (shapes.length === 0 || !shapes.every((shape) => isSound(shape, shapes))) throw malformed();
+    return shapes;
+  }
+
+  private kindAt(at: number): Kind | undefined {
+    const kind = this.scratch.tagAt(at) - Tag.Object;
+    return kind >= 0 && kind < KIND_NAMES.length ? kind : undefined;
+  }
+
+  private take(cells: number): number {
+    const { at } = this;
+    if (cells > this.end - at) throw malformed();
+    this.at += cells;
+    return at;
+  }
+
+  private part(): Part {
+    const { scratch } = this;
+    const at = this.take(1);
+    const number = scratch.numbers[at];
+    if (number === number) return number;
+    const payload = scratch.payloadAt(at);
+    switch (scratch.tagAt(at)) {
+      case Tag.Undefined:
+        return undefined;
+      case Tag.Null:
+        return null;
+      case Tag.False:
+        return false;
+      case Tag.True:
+        return true;
+      case Tag.NaN:
+        return NaN;
+      case Tag.String:
+        return this.text(payload);
+      case Tag.SmallBigInt: {
+        const value = scratch.numbers[this.take(1)];
+        if (!Number.isInteger(value)) throw malformed();
+        return BigInt(value);
+      }
+      case Tag.BigInt: {
+        const [, sign, digits] = /^(-?)([\da-f]+)$/.exec(this.text(payload)) ?? [];
+        if (digits === undefined) throw malformed();
+        return sign ? -BigInt(`0x${digits}`) : BigInt(`0x${digits}`);
+      }
+      case Tag.Bytes: {
+        const from = 8 * this.take(Math.ceil(payload / 8));
+        return new Uint8Array(scratch.bytes.subarray(from, from + payload));
+      }
+      case Tag.Reference:
+        return new Reference(payload);
+      default:
+        throw malformed();
+    }
+  }
+
+  private text(length: number): string {
+    const { units } = this.scratch;
+    const from = 4 * this.take(Math.ceil(length / 4));
+    let text = '';
+    if (length <= SHORT_TEXT) {
+      for (let at = from; at < from + length; at++) text += String.fromCharCode(units[at]);
+      return text;
+    }
+    // In pieces, since each unit becomes an argument. TextDecoder would replace lone surrogates.
+    for (let at = from; at < from + length; at += 4096) {
+      const piece = units.subarray(at, Math.min(at + 4096, from + length));
+      text += Reflect.apply(String.fromCharCode, undefined, piece) as string;
+    }
+    return text;
+  }
+}
+
+/** Whether `build` can follow a shape without reaching outside the blueprint. */
+function isSound({ kind, parts }: Shape, shapes: readonly Shape[]): boolean {
+  const [first] = parts;
+  if (kind === Kind.ArrayBuffer || kind === Kind.Buffer) return first instanceof Uint8Array;
+  if (kind >= Kind.DataView)
+    return first instanceof Reference && shapes[first.index]?.kind === Kind.ArrayBuffer;
+  return parts.every(
+    (part) =>
+      typeof part !== 'object' || part === null || (part instanceof Reference && part.index < shapes.length),
+  );
+}

@@ -1,0 +1,235 @@
+import type { Frame } from './engine';
+
+/**
+ * Keys are runs of 8-byte cells. A number is its own cell. Everything else starts with a tag cell: a NaN
+ * whose spare bits hold one of these and a 32-bit payload. Every value shows where it ends, so different
+ * sequences of values never give the same cells.
+ */
+export const enum Tag {
+  Undefined = 0x7ff80001,
+  Null,
+  False,
+  True,
+  NaN,
+  /** Payload: the length. Then UTF-16 code units, padded with zeros. */
+  String,
+  /** Then the number of the same value. */
+  SmallBigInt,
+  /** As String, of the hexadecimal digits. */
+  BigInt,
+  /** Payload: the length. Then bytes, padded with zeros. */
+  Bytes,
+  /** As String, of the name. */
+  RegisteredSymbol,
+  /** Then an id. */
+  Identity,
+  /** Then what stands for an object with hashCode() and equals(). */
+  Equatable,
+  Hole,
+  /** Then a tagged template's raw strings, and its cooked ones. */
+  Template,
+  /** Payload: the number of cells that follow. */
+  State,
+  /** In a shared value. Payload: the index of an object. */
+  Reference,
+  /** Plus a Kind. Payload: the number of parts that follow. */
+  Object,
+}
+
+/** The words of a frame's header cell. */
+export const enum Header {
+  Size,
+  Hash,
+}
+
+/** Which word of a cell has the exponent, and so the tag. */
+const TAG_WORD = new Int32Array(new Float64Array([1]).buffer)[0] === 0 ? 1 : 0;
+const PAYLOAD_WORD = 1 - TAG_WORD;
+
+const FIRST_BYTES = 4096;
+const KEPT_BYTES = 2 ** 20;
+/** Longer than these, one call to the addon beats copying in JavaScript. */
+const LONG_STRING = 32;
+const LONG_BYTES = 256;
+
+const { max } = Math;
+const { isSafeInteger } = Number;
+const toNumber = Number;
+
+/** The addon's part in a scratch buffer. Offsets count cells. */
+export interface Accelerator {
+  useScratch(words: Int32Array): unknown;
+  copyString(offset: number, text: string, length: number): unknown;
+  copyBytes(offset: number, bytes: Uint8Array): unknown;
+}
+
+/**
+ * The buffer in which keys are laid out for a table to read, used as a stack. A call's key stays in place
+ * while user code runs, and the calls which that code makes write above it. Whoever opens a frame resets
+ * `top` to it, in a `finally` and by assignment, which cannot itself run out of stack.
+ */
+export class Scratch {
+  top = 0;
+  /** Whether `trim` has something to do. */
+  oversized = false;
+  numbers!: Float64Array;
+  words!: Int32Array;
+  units!: Uint16Array;
+  bytes!: Uint8Array;
+  private capacity = 0;
+  private readonly small: ArrayBufferLike;
+  // V8 does not count shared buffers towards a collection, so dropped ones would pile up.
+  private large: WeakRef<ArrayBufferLike> | undefined = undefined;
+
+  constructor(private readonly accelerator?: Accelerator) {
+    this.small = this.allocate(FIRST_BYTES);
+    this.use(this.small);
+  }
+
+  /** Starts a frame, which equals no other until it is closed. */
+  open(): Frame {
+    const frame = this.take(1);
+    this.words[2 * frame + Header.Size] = -1;
+    return frame;
+  }
+
+  close(frame: Frame): void {
+    this.words[2 * frame + Header.Size] = this.top - frame - 1;
+  }
+
+  sizeOf(frame: Frame): number {
+    return this.words[2 * frame + Header.Size];
+  }
+
+  /** Claims cells, and returns the first. It may replace the views, so call it before reading them. */
+  take(cells: number): number {
+    const at = this.top;
+    if (at + cells > this.capacity) this.grow(at + cells);
+    this.top = at + cells;
+    return at;
+  }
+
+  tag(tag: Tag, payload = 0): void {
+    this.setTag(this.take(1), tag, payload);
+  }
+
+  setTag(at: number, tag: Tag, payload: number): void {
+    const { words } = this;
+    words[2 * at + TAG_WORD] = tag;
+    words[2 * at + PAYLOAD_WORD] = payload;
+  }
+
+  tagAt(at: number): Tag {
+    return this.words[2 * at + TAG_WORD];
+  }
+
+  payloadAt(at: number): number {
+    return this.words[2 * at + PAYLOAD_WORD] >>> 0;
+  }
+
+  number(value: number): void {
+    const at = this.take(1);
+    if (value === value) this.numbers[at] = value;
+    else this.setTag(at, Tag.NaN, 0);
+  }
+
+  string(text: string, tag = Tag.String): void {
+    const { length } = text;
+    // One cell too many where the length is a multiple of four: the addon writes a terminator.
+    const at = this.take(2 + (length >> 2));
+    const { units, words } = this;
+    const last = this.top - 1;
+    if ((length & 3) === 0) this.top = last;
+    words[2 * last] = words[2 * last + 1] = 0;
+    this.setTag(at, tag, length);
+    if (length > LONG_STRING && this.accelerator !== undefined) {
+      this.accelerator.copyString(at + 1, text, length);
+    } else {
+      for (let i = 0, to = 4 * at + 4; i < length; i++) units[to + i] = text.charCodeAt(i);
+    }
+  }
+
+  bigint(value: bigint): void {
+    const number = toNumber(value);
+    if (isSafeInteger(number)) {
+      this.tag(Tag.SmallBigInt);
+      this.number(number);
+    } else {
+      this.string(value.toString(16), Tag.BigInt);
+    }
+  }
+
+  constant(value: boolean | null | undefined): void {
+    this.tag(value === undefined ? Tag.Undefined : value === null ? Tag.Null : value ? Tag.True : Tag.False);
+  }
+
+  rawBytes(bytes: Uint8Array): void {
+    const { length } = bytes;
+    const at = this.take(1 + Math.ceil(length / 8));
+    this.numbers[this.top - 1] = 0;
+    this.setTag(at, Tag.Bytes, length);
+    if (length > LONG_BYTES && this.accelerator !== undefined) this.accelerator.copyBytes(at + 1, bytes);
+    else this.bytes.set(bytes, 8 * (at + 1));
+  }
+
+  /** Copies cells out. */
+  save(from: number, to: number): Int32Array {
+    const saved = new Int32Array(2 * (to - from));
+    saved.set(this.words.subarray(2 * from, 2 * to));
+    return saved;
+  }
+
+  restore(saved: Int32Array): void {
+    const at = this.take(saved.length / 2);
+    this.words.set(saved, 2 * at);
+  }
+
+  /** Orders two runs of the same number of cells, in no meaningful way. */
+  compare(a: number, b: number, cells: number): number {
+    const { words } = this;
+    for (let i = 0; i < 2 * cells; i++) {
+      const difference = words[2 * a + i] - words[2 * b + i];
+      if (difference !== 0) return difference;
+    }
+    return 0;
+  }
+
+  sameKey(a: Frame, b: Frame): boolean {
+    return this.sizeOf(a) === this.sizeOf(b) && this.compare(a + 1, b + 1, this.sizeOf(a)) === 0;
+  }
+
+  /** Lets go of the memory of a huge key, once no call is under way. */
+  trim(): void {
+    if (this.top === 0) this.use(this.small);
+  }
+
+  private grow(cells: number): void {
+    let buffer = this.large?.deref();
+    if (buffer === undefined || buffer.byteLength < 8 * cells) {
+      buffer = this.allocate(8 * max(cells, 2 * this.capacity));
+      if (buffer.byteLength > KEPT_BYTES) this.large = new WeakRef(buffer);
+    }
+    new Int32Array(buffer).set(this.words.subarray(0, 2 * this.top));
+    this.use(buffer);
+  }
+
+  private allocate(bytes: number): ArrayBufferLike {
+    // A shared buffer cannot be detached from under the addon's pointer.
+    return this.accelerator ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
+  }
+
+  private use(buffer: ArrayBufferLike): void {
+    const numbers = new Float64Array(buffer);
+    const words = new Int32Array(buffer);
+    const units = new Uint16Array(buffer);
+    const bytes = new Uint8Array(buffer);
+    // No call may follow this one: if the stack ran out in it, the two sides would use different buffers.
+    this.accelerator?.useScratch(words);
+    this.numbers = numbers;
+    this.words = words;
+    this.units = units;
+    this.bytes = bytes;
+    this.capacity = numbers.length;
+    this.oversized = bytes.length > KEPT_BYTES;
+  }
+}

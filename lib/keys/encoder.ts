@@ -1,0 +1,229 @@
+// The rules for keys, written once for both engines. docs/keys.md states them for users.
+
+import { collectionStep, propertyStep } from '../describe';
+import { type Scratch, Tag } from '../engines/scratch';
+import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../kinds';
+import type { Hashable, ObjectsMode } from '../types';
+import { idOf, idOfSymbol } from './identity';
+import { Refusal } from './refusal';
+import { LEAST_REMEMBERED, Snapshots, isConstant } from './snapshots';
+
+const { isFrozen, hasOwn, getOwnPropertySymbols } = Object;
+const { hasOwnProperty, propertyIsEnumerable } = Object.prototype;
+const { isArray } = Array;
+
+const MOST_DEPTH = 256;
+/** 64 MiB. */
+export const MOST_CELLS = 2 ** 23;
+
+export interface Rules {
+  readonly typed: boolean;
+  /** Whether keys must mean the same in every thread. */
+  readonly portable: boolean;
+  /** The number that stands for an object with hashCode() and equals(). */
+  numberFor(object: Hashable): number;
+}
+
+/** What stays the same throughout one argument. */
+export interface Walk {
+  readonly mode: ObjectsMode;
+  /** The cell that the key must not pass. */
+  readonly limit: number;
+  /** Whether a plain object at the top counts as keyword arguments. */
+  readonly keywords: boolean;
+  /** Whether an outer value is being considered for a snapshot, which makes inner ones pointless. */
+  readonly nested: boolean;
+}
+
+type Outcome = Refusal | undefined;
+
+/** Writes values to the scratch buffer, so that equal keys, and no others, give equal cells. */
+export class Encoder {
+  /** Goes up with each object that may give other cells next time. */
+  changeables = 0;
+  readonly snapshots = new Snapshots();
+
+  constructor(
+    private readonly scratch: Scratch,
+    private readonly rules: Rules,
+  ) {}
+
+  /** Each part's cells are checked against the limit here, or by the container that holds it. */
+  value(value: unknown, walk: Walk, depth: number): Outcome {
+    const { scratch } = this;
+    if (typeof value === 'number') {
+      scratch.number(value);
+    } else if (typeof value === 'string') {
+      if (scratch.top + (value.length >> 2) > walk.limit) return new Refusal('tooLarge', value);
+      scratch.string(value);
+    } else if (typeof value === 'object' ? value !== null : typeof value === 'function') {
+      return walk.mode === 'identity'
+        ? this.identity(value as object)
+        : this.object(value as object, walk, depth);
+    } else {
+      return this.rarePrimitive(value as boolean | bigint | symbol | null | undefined, walk);
+    }
+    return undefined;
+  }
+
+  identity(object: object): Outcome {
+    if (this.rules.portable) return new Refusal('identityOnly', object);
+    this.scratch.tag(Tag.Identity);
+    this.scratch.number(idOf(object));
+    return undefined;
+  }
+
+  private rarePrimitive(value: boolean | bigint | symbol | null | undefined, walk: Walk): Outcome {
+    const { scratch } = this;
+    if (typeof value === 'bigint') {
+      const number = this.rules.typed ? NaN : Number(value);
+      if (Number.isFinite(number) && BigInt(number) === value) scratch.number(number);
+      else scratch.bigint(value);
+    } else if (typeof value === 'symbol') {
+      const name = Symbol.keyFor(value);
+      if (name !== undefined) {
+        scratch.string(name, Tag.RegisteredSymbol);
+      } else {
+        if (this.rules.portable) return new Refusal('identityOnly', value);
+        scratch.tag(Tag.Identity);
+        scratch.number(idOfSymbol(value));
+      }
+    } else {
+      scratch.constant(value);
+    }
+    return scratch.top > walk.limit ? new Refusal('tooLarge', value) : undefined;
+  }
+
+  private object(object: Partial<Hashable>, walk: Walk, depth: number): Outcome {
+    if (typeof object === 'function') return this.identity(object);
+    const hasEquals = typeof object.equals === 'function';
+    if (hasEquals && typeof object.hashCode === 'function') return this.equatable(object as Hashable);
+
+    const kind = kindOf(object);
+    if (kind === Kind.Other) {
+      const refused = hasEquals && walk.mode === 'hashable';
+      return refused ? new Refusal('noHashCode', object) : this.identity(object);
+    }
+    if (walk.mode === 'hashable') {
+      const areKeywords = kind === Kind.Record && depth === 0 && walk.keywords;
+      if (!areKeywords && (kind > Kind.Record || !isFrozen(object))) return new Refusal('mutable', object);
+    }
+    if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
+    if (this.scratch.top > walk.limit) return new Refusal('tooLarge', object);
+    if (kind <= Kind.Record) return this.freezable(object, kind, walk, depth);
+    this.changeables++;
+    return this.builtIn(object, kind, walk, depth);
+  }
+
+  private equatable(object: Hashable): Outcome {
+    if (this.rules.portable) return new Refusal('identityOnly', object);
+    this.changeables++;
+    const number = this.rules.numberFor(object);
+    this.scratch.tag(Tag.Equatable);
+    this.scratch.number(number);
+    return undefined;
+  }
+
+  /** An array or record, from its snapshot if it has one. */
+  private freezable(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
+    const { scratch, snapshots } = this;
+    const note = snapshots.noteOn(object);
+    if (typeof note === 'object' && depth <= note.depth) {
+      if (scratch.top + note.cells.length / 2 > walk.limit) return new Refusal('tooLarge', object);
+      scratch.restore(note.cells);
+      return undefined;
+    }
+    this.changeables++;
+    const considered = note !== undefined && note !== 'changeable' && !walk.nested;
+    const constant = considered && isConstant(object);
+    const inner = considered ? { ...walk, nested: true } : walk;
+    const start = scratch.top;
+    const refusal =
+      kind === Kind.Array ? this.array(object as unknown[], inner, depth) : this.record(object, inner, depth);
+    if (refusal !== undefined) return refusal;
+
+    if (considered) {
+      snapshots.note(object, constant ? { cells: scratch.save(start, scratch.top), depth } : 'changeable');
+    } else if (scratch.top - start >= LEAST_REMEMBERED && note === undefined && isFrozen(object)) {
+      snapshots.note(object, 'seen');
+    }
+    return undefined;
+  }
+
+  private array(array: readonly unknown[] & { raw?: unknown }, walk: Walk, depth: number): Outcome {
+    const { scratch } = this;
+    const { raw } = array;
+    if (raw !== undefined && isArray(raw)) {
+      scratch.tag(Tag.Template);
+      const refusal = this.value(raw, walk, depth + 1);
+      if (refusal !== undefined) return refusal.inside(array, '.raw');
+    }
+    // A proxy may report any length.
+    const length = array.length >>> 0;
+    if (scratch.top + length > walk.limit) return new Refusal('tooLarge', array);
+    scratch.tag(Tag.Object + Kind.Array, length);
+    for (let index = 0; index < length; index++) {
+      const item = array[index];
+      if (typeof item === 'number') {
+        scratch.number(item);
+      } else if (item === undefined && !hasOwn(array, index)) {
+        scratch.tag(Tag.Hole);
+      } else {
+        const refusal = this.value(item, walk, depth + 1);
+        if (refusal !== undefined) return refusal.inside(array, propertyStep(index));
+      }
+    }
+    return undefined;
+  }
+
+  private record(record: object, walk: Walk, depth: number): Outcome {
+    const { scratch } = this;
+    const fields = record as Record<PropertyKey, unknown>;
+    const header = scratch.take(1);
+    let count = 0;
+    // Faster than Object.keys: V8 reads the values by position, and drops the check.
+    for (const name in fields) {
+      if (!hasOwnProperty.call(fields, name)) continue;
+      const refusal = this.value(name, walk, depth) ?? this.value(fields[name], walk, depth + 1);
+      if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
+      count++;
+    }
+    const symbols = getOwnPropertySymbols(record);
+    for (let index = 0; index < symbols.length; index++) {
+      const name = symbols[index];
+      if (!propertyIsEnumerable.call(record, name)) continue;
+      const refusal = this.value(name, walk, depth) ?? this.value(fields[name], walk, depth + 1);
+      if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
+      count++;
+    }
+    scratch.setTag(header, Tag.Object + Kind.Record, count);
+    return undefined;
+  }
+
+  private builtIn(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
+    const { scratch } = this;
+    if (kind >= Kind.ArrayBuffer) {
+      const view = viewOf(object, kind);
+      if (scratch.top + view.byteLength / 8 > walk.limit) return new Refusal('tooLarge', object);
+      scratch.tag(Tag.Object + kind, 1);
+      scratch.rawBytes(bytesOf(view));
+      return undefined;
+    }
+    let items: unknown[];
+    if (kind === Kind.Map || kind === Kind.Set) {
+      items = itemsOf(object, kind);
+    } else if (kind === Kind.Date) {
+      items = [timeOf(object)];
+    } else {
+      const { source, flags, lastIndex } = object as RegExp;
+      items = [source, flags, lastIndex];
+    }
+    if (scratch.top + items.length > walk.limit) return new Refusal('tooLarge', object);
+    scratch.tag(Tag.Object + kind, items.length);
+    for (let index = 0; index < items.length; index++) {
+      const refusal = this.value(items[index], walk, depth + 1);
+      if (refusal !== undefined) return refusal.inside(object, collectionStep(kind === Kind.Map, index));
+    }
+    return undefined;
+  }
+}

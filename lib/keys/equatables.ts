@@ -1,0 +1,102 @@
+import { describe, typeName } from '../describe';
+import type { Slot } from '../engines/engine';
+import { failure } from '../errors';
+import type { Hashable } from '../types';
+
+const { getPrototypeOf } = Object;
+
+/** Stands for all objects that equal `object`, for as long as a call or an entry holds it. */
+interface Token {
+  readonly id: number;
+  readonly object: Hashable;
+  readonly prototype: unknown;
+  readonly code: number;
+  holders: number;
+}
+
+const NO_TOKENS: readonly Token[] = [];
+
+export function hashCodeOf(object: Hashable): number {
+  const code: unknown = object.hashCode();
+  if (typeof code === 'number') return code;
+  if (typeof code === 'bigint') return Number(BigInt.asIntN(53, code));
+  throw failure(
+    'ERR_FASTCACHE_INVALID_ARGUMENT',
+    `${typeName(object)}'s hashCode() must return a number, not ${describe(code)}. hash(value) makes one.`,
+  );
+}
+
+/**
+ * Gives objects with hashCode() and equals() a number that is the same just when they are equal. Tables
+ * can then compare keys as bytes, and never run user code.
+ */
+export class Equatables {
+  /** The tokens of the calls under way, innermost last. */
+  readonly held: Token[] = [];
+  // Buckets are replaced, never edited, because equals() may re-enter while one is being searched.
+  private buckets: Map<number, readonly Token[]> | undefined = undefined;
+  private bySlot: (readonly Token[])[] = [];
+  private lastId = 0;
+
+  /** The object's number, which stays its own until `letGo`. */
+  hold(object: Hashable): number {
+    const code = hashCodeOf(object);
+    const prototype: unknown = getPrototypeOf(object);
+    const { lastId } = this;
+    const token = this.search(object, prototype, code, 0) ??
+      // equals() may have re-entered with an equal object.
+      this.search(object, prototype, code, lastId) ?? {
+        id: ++this.lastId,
+        object,
+        prototype,
+        code,
+        holders: 0,
+      };
+    if (token.holders === 0) (this.buckets ??= new Map()).set(code, [...this.bucket(code), token]);
+    token.holders++;
+    this.held.push(token);
+    return token.id;
+  }
+
+  /** Ends the holds since `held` had this length. */
+  letGo(mark: number): void {
+    while (this.held.length > mark) this.drop(this.held.pop() as Token);
+  }
+
+  /** Hands the holds since `mark` over to an entry. */
+  attach(slot: Slot, mark: number): void {
+    while (this.bySlot.length < slot) this.bySlot.push(NO_TOKENS);
+    this.bySlot[slot] = this.held.splice(mark);
+  }
+
+  release(slot: Slot): void {
+    if (slot >= this.bySlot.length) return;
+    const tokens = this.bySlot[slot];
+    this.bySlot[slot] = NO_TOKENS;
+    for (const token of tokens) this.drop(token);
+  }
+
+  clear(): void {
+    for (let slot = 0; slot < this.bySlot.length; slot++) this.release(slot);
+    this.bySlot = [];
+  }
+
+  private bucket(code: number): readonly Token[] {
+    return this.buckets?.get(code) ?? NO_TOKENS;
+  }
+
+  private search(object: Hashable, prototype: unknown, code: number, afterId: number): Token | undefined {
+    for (const token of this.bucket(code)) {
+      if (token.id <= afterId || token.prototype !== prototype) continue;
+      if (token.object === object || object.equals(token.object) === true) return token;
+    }
+    return undefined;
+  }
+
+  private drop(token: Token): void {
+    if (--token.holders > 0) return;
+    const others = this.bucket(token.code).filter((other) => other !== token);
+    if (others.length > 0) this.buckets?.set(token.code, others);
+    else this.buckets?.delete(token.code);
+  }
+}

@@ -1,0 +1,72 @@
+import { describe } from '../describe';
+import { absorb, hashWords } from '../engines/hash-words';
+import { Scratch } from '../engines/scratch';
+import { failure } from '../errors';
+import { Encoder, MOST_CELLS } from './encoder';
+import { hashCodeOf } from './equatables';
+import { Refusal } from './refusal';
+
+const scratch = new Scratch();
+// Untyped, so that keys that are equal under any option have equal hashes.
+const hasher = new Encoder(scratch, {
+  typed: false,
+  portable: false,
+  numberFor: (object) => hashCodeOf(object) | 0,
+});
+const checker = new Encoder(scratch, { typed: true, portable: false, numberFor: () => 0 });
+
+function digest(encoder: Encoder, value: unknown): number | Refusal {
+  const start = scratch.top;
+  const limit = start + MOST_CELLS;
+  try {
+    const refusal = encoder.value(value, { mode: 'hashable', limit, keywords: false, nested: false }, 0);
+    if (refusal !== undefined) return refusal;
+    return scratch.top > limit
+      ? new Refusal('tooLarge', value)
+      : hashWords(scratch.words, 2 * start, 2 * scratch.top);
+  } finally {
+    scratch.top = start;
+    if (scratch.oversized) scratch.trim();
+  }
+}
+
+/** Whether `clru_cache` takes this value as an argument other than the last. */
+export function is_hashable(value: unknown): boolean {
+  return typeof digest(checker, value) === 'number';
+}
+
+/** A 32-bit integer, equal for equal keys. Seeded at random: do not store it. */
+export function hash(value: unknown): number {
+  const result = digest(hasher, value);
+  if (typeof result === 'number') return result;
+  throw failure(
+    'ERR_FASTCACHE_UNHASHABLE',
+    `Unhashable value: ${result.inside(undefined, 'value').explain()}`,
+  );
+}
+
+function combine(items: Iterable<unknown>, step: (total: number, itemHash: number) => number): number {
+  if (typeof (items as Partial<Iterable<unknown>> | null | undefined)?.[Symbol.iterator] !== 'function') {
+    throw failure(
+      'ERR_FASTCACHE_INVALID_ARGUMENT',
+      `Expected an iterable, such as an array, not ${describe(items)}.`,
+    );
+  }
+  let total = 0;
+  let count = 0;
+  for (const item of items) {
+    total = step(total, hash(item));
+    count++;
+  }
+  return absorb(total, count);
+}
+
+/** Combines the items' hashes, so that their order counts. */
+export function hash_ordered(items: Iterable<unknown>): number {
+  return combine(items, absorb);
+}
+
+/** Combines the items' hashes, so that their order does not count. */
+export function hash_unordered(items: Iterable<unknown>): number {
+  return combine(items, (total, itemHash) => (total + itemHash) | 0);
+}

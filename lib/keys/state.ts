@@ -1,0 +1,65 @@
+import { collectionStep, propertyStep } from '../describe';
+import { type Scratch, Tag } from '../engines/scratch';
+import { Kind, itemsOf, kindOf } from '../kinds';
+import type { Encoder, Walk } from './encoder';
+import type { Refusal } from './refusal';
+
+interface Span {
+  start: number;
+  cells: number;
+}
+
+/** Writes the current contents of the option `state`, behind a tag that has their size. */
+export function writeState(
+  state: object,
+  scratch: Scratch,
+  encoder: Encoder,
+  walk: Walk,
+): Refusal | undefined {
+  const header = scratch.take(1);
+  const refusal = Array.isArray(state)
+    ? encoder.value(state, walk, 0)
+    : writeUnordered(state, scratch, encoder, walk);
+  scratch.setTag(header, Tag.State, scratch.top - header - 1);
+  return refusal;
+}
+
+function writeUnordered(state: object, scratch: Scratch, encoder: Encoder, walk: Walk): Refusal | undefined {
+  const isMap = kindOf(state) === Kind.Map;
+  const items = isMap ? itemsOf(state, Kind.Map) : propertiesOf(state);
+  const entries: Span[] = [];
+  for (let index = 0; index < items.length; index += 2) {
+    const start = scratch.top;
+    for (let item = index; item < index + 2; item++) {
+      const refusal = encoder.value(items[item], walk, 1);
+      if (refusal)
+        return refusal.inside(state, isMap ? collectionStep(true, item) : propertyStep(items[index]));
+    }
+    entries.push({ start, cells: scratch.top - start });
+  }
+  if (entries.length > 1) sortInPlace(entries, scratch);
+  return undefined;
+}
+
+function propertiesOf(record: object): unknown[] {
+  const items: unknown[] = [];
+  const symbols = Object.getOwnPropertySymbols(record).filter((symbol) =>
+    Object.prototype.propertyIsEnumerable.call(record, symbol),
+  );
+  for (const name of [...Object.keys(record), ...symbols]) items.push(name, Reflect.get(record, name));
+  return items;
+}
+
+/** Sorts the entries by their cells, which is one order whatever order they came in. */
+function sortInPlace(entries: Span[], scratch: Scratch): void {
+  const first = entries[0].start;
+  const end = scratch.top;
+  entries.sort((a, b) => a.cells - b.cells || scratch.compare(a.start, b.start, a.cells));
+  let to = 2 * scratch.take(end - first);
+  const { words } = scratch;
+  for (const { start, cells } of entries) {
+    for (let from = 2 * start; from < 2 * (start + cells);) words[to++] = words[from++];
+  }
+  for (let from = 2 * end, at = 2 * first; from < to;) words[at++] = words[from++];
+  scratch.top = end;
+}

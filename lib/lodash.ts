@@ -1,0 +1,100 @@
+import { failure } from './errors';
+import type { AnyFunction } from './types';
+
+/** Integers below this are also kept in an array, where they are found without hashing. */
+const SMALL_INTEGERS = 2 ** 14;
+
+/** A Map that is quicker on small integers. */
+class QuickMap extends Map<unknown, unknown> {
+  /** A copy of those entries. `undefined` means "ask the Map". */
+  #small: unknown[] = [];
+
+  constructor(entries?: Iterable<readonly [unknown, unknown]> | null) {
+    super();
+    for (const [key, value] of entries ?? []) this.set(key, value);
+  }
+
+  /** The key's value, or `undefined` if it has none or if that is its value. */
+  static lookUp(map: QuickMap, key: unknown): unknown {
+    return isSmall(key) && key < map.#small.length ? map.#small[key] : map.get(key);
+  }
+
+  override set(key: unknown, value: unknown): this {
+    super.set(key, value);
+    if (isSmall(key)) {
+      while (this.#small.length < key) this.#small.push(undefined);
+      this.#small[key] = value;
+    }
+    return this;
+  }
+
+  override delete(key: unknown): boolean {
+    if (isSmall(key) && key < this.#small.length) this.#small[key] = undefined;
+    return super.delete(key);
+  }
+
+  override clear(): void {
+    super.clear();
+    this.#small = [];
+  }
+}
+
+function isSmall(key: unknown): key is number {
+  return typeof key === 'number' && (key & (SMALL_INTEGERS - 1)) === key;
+}
+
+/**
+ * A replacement for `lodash/memoize`: unbounded, and keyed as a Map would on the first argument or on what
+ * `resolver` returns.
+ */
+function memoize<F extends AnyFunction>(
+  func: F,
+  resolver?: ((this: ThisParameterType<F>, ...args: Parameters<F>) => unknown) | null,
+): F & memoize.MemoizedFunction {
+  if (
+    typeof func !== 'function' ||
+    (resolver !== undefined && resolver !== null && typeof resolver !== 'function')
+  ) {
+    throw failure('ERR_FASTCACHE_INVALID_ARGUMENT', 'Expected a function');
+  }
+  const initial = new (memoize.Cache || QuickMap)();
+  const quick = initial.constructor === QuickMap ? (initial as QuickMap) : undefined;
+
+  /* eslint-disable prefer-rest-params -- V8 then allocates nothing for a hit */
+  const memoized = function (this: ThisParameterType<F>, first: unknown): unknown {
+    const key = resolver ? resolver.apply(this, arguments as never) : first;
+    const { cache } = memoized;
+    if (quick !== undefined && cache === quick) {
+      const value = QuickMap.lookUp(quick, key);
+      if (value !== undefined) return value;
+    }
+    if (cache.has(key)) return cache.get(key);
+    const result: unknown = func.apply(this, arguments as never);
+    memoized.cache = (cache.set(key, result) as memoize.MapCache | undefined) || cache;
+    return result;
+  };
+  /* eslint-enable prefer-rest-params */
+  memoized.cache = initial;
+  return memoized as F & typeof memoized;
+}
+
+/** The class of new caches. Assign another, such as WeakMap, to change it. */
+memoize.Cache = QuickMap as memoize.MapCacheConstructor;
+
+/* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-explicit-any -- as lodash types them */
+declare namespace memoize {
+  interface MapCache {
+    get(key: any): any;
+    set(key: any, value: any): unknown;
+    has(key: any): boolean;
+    delete(key: any): boolean;
+    clear?(): void;
+    readonly size?: number;
+  }
+  type MapCacheConstructor = new () => MapCache;
+  interface MemoizedFunction {
+    cache: MapCache;
+  }
+}
+
+export = memoize;

@@ -1,0 +1,68 @@
+import { performance } from 'node:perf_hooks';
+import { checked, core } from '../engines/addon';
+import type { Slot } from '../engines/engine';
+import { Mailbox, Status } from './protocol';
+import { Pulse } from './pulse';
+
+/** The real clock, even where `performance` has been faked: the other threads go by it. */
+export const realNow: () => number = performance.now.bind(performance);
+
+const links = new Map<string, Link>();
+
+/** This thread's way to the shared cache of one name. All its functions use it, so their hits stay in order. */
+export class Link {
+  readonly handle: number;
+  readonly pulse: Pulse;
+  private readonly mailbox = new Int32Array(new SharedArrayBuffer(4 * Mailbox.Words));
+
+  private constructor(name: string) {
+    this.handle = checked(core.connect(name, this.mailbox));
+    this.pulse = new Pulse(() => this.mailbox[Mailbox.Signal], realNow);
+  }
+
+  static to(name: string): Link {
+    let link = links.get(name);
+    if (link === undefined) links.set(name, (link = new Link(name)));
+    return link;
+  }
+
+  /**
+   * Changes whenever the slot's entry leaves. A plain read will do: a call can be "later" than another
+   * thread's change only through some synchronization, and that also makes the write visible.
+   */
+  versionOf(slot: Slot): number {
+    return this.mailbox[Mailbox.Versions + (slot & (Mailbox.Stripes - 1))];
+  }
+
+  logHit(slot: Slot): void {
+    const { mailbox } = this;
+    if (mailbox[Mailbox.LogLength] === Mailbox.LogCapacity) core.mergeHits(this.handle);
+    const length = mailbox[Mailbox.LogLength];
+    mailbox[Mailbox.Log + length] = slot;
+    mailbox[Mailbox.LogLength] = length + 1;
+  }
+
+  /** Runs the callback under the lock, unless that stays taken for `timeout` milliseconds. */
+  withLock<T>(timeout: number, callback: () => T): { value: T } | undefined {
+    let outcome: { value: T } | { error: unknown } | undefined;
+    // An error that went through the addon would be reported as thrown there.
+    const run = (): void => {
+      try {
+        outcome = { value: callback() };
+      } catch (error) {
+        outcome = { error };
+      }
+    };
+    const deadline = realNow() + timeout;
+    // Each attempt blocks only briefly, so that the thread can be terminated in between.
+    while (checked<Status>(core.withLock(this.handle, run)) === Status.Locked && realNow() < deadline);
+    if (outcome !== undefined && 'error' in outcome) throw outcome.error;
+    return outcome;
+  }
+
+  /** Makes a change, waiting for the lock if another thread has it. Gives Locked after `timeout`. */
+  change(timeout: number, attempt: () => Status): Status {
+    const status = attempt();
+    return status === Status.Locked ? (this.withLock(timeout, attempt)?.value ?? status) : status;
+  }
+}

@@ -1,0 +1,45 @@
+import { failure } from '../errors';
+import { isObject } from '../kinds';
+import type { AnyFunction } from '../types';
+
+type Wrap = (member: AnyFunction) => AnyFunction;
+
+/** `(member, context)`, as standard decorators are called. */
+function isStandard([, context]: unknown[]): boolean {
+  return isObject(context) && 'kind' in context && 'addInitializer' in context;
+}
+
+/** `(target, name, descriptor)`, as under `experimentalDecorators`. A field has no descriptor. */
+function isLegacy(given: unknown[]): boolean {
+  const [target, name, descriptor] = given;
+  if (given.length !== 3 || !isObject(target) || isObject(name) || name === undefined) return false;
+  if (descriptor === undefined) return typeof name === 'string' || typeof name === 'symbol';
+  return isObject(descriptor) && 'configurable' in descriptor;
+}
+
+export function isDecoratorCall(given: unknown[]): boolean {
+  return isStandard(given) || isLegacy(given);
+}
+
+const misplaced = (name: unknown, kind: string): Error =>
+  failure(
+    'ERR_FASTCACHE_INVALID_ARGUMENT',
+    `Only methods and getters can be decorated, not the ${kind} '${String(name)}'. ` +
+      'To cache a function held in a field, write `field = memoize(fn)`.',
+  );
+
+export function decorate(given: unknown[], wrap: Wrap): AnyFunction | PropertyDescriptor {
+  if (isStandard(given)) {
+    const [member, { kind, name }] = given as [AnyFunction, DecoratorContext];
+    if (kind !== 'method' && kind !== 'getter') throw misplaced(name, kind);
+    return wrap(member);
+  }
+  const [, name, descriptor] = given as [
+    object,
+    PropertyKey,
+    { get?: AnyFunction; value?: unknown } | undefined,
+  ];
+  if (descriptor?.get) return { ...descriptor, get: wrap(descriptor.get) };
+  if (typeof descriptor?.value !== 'function') throw misplaced(name, 'field or setter');
+  return { ...descriptor, value: wrap(descriptor.value as AnyFunction) };
+}
