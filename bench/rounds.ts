@@ -1,0 +1,51 @@
+// Interleaved rounds between child processes, so that a slow spell of the machine falls on all alike.
+
+import { type ChildProcess, fork } from 'node:child_process';
+import { join } from 'node:path';
+import { median } from './timing';
+
+const ROUNDS = 11;
+
+export function start(script: string, args: string[]): ChildProcess {
+  return fork(join(__dirname, script), args, { execArgv: ['--expose-gc'] });
+}
+
+export function nextMessage<T>(child: ChildProcess): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const died = (): void => reject(new Error(`This process failed: ${child.spawnargs.slice(2).join(' ')}`));
+    child.once('exit', died).once('message', (message) => {
+      child.off('exit', died);
+      resolve(message as T);
+    });
+  });
+}
+
+/** Starts the script once for each list of arguments. Gives each one's median, if it took part. */
+export async function race(script: string, entrants: string[][]): Promise<(number | undefined)[]> {
+  const children: ChildProcess[] = [];
+  try {
+    const samples: (number[] | undefined)[] = [];
+    for (const args of entrants) {
+      const child = start(script, args);
+      children.push(child);
+      samples.push((await nextMessage<boolean>(child)) ? [] : undefined);
+    }
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const [index, child] of children.entries()) {
+        if (!samples[index]) continue;
+        child.send('round');
+        samples[index].push(await nextMessage<number>(child));
+      }
+    }
+    return samples.map((values) => values && median(values));
+  } finally {
+    for (const child of children) if (child.connected) child.disconnect();
+  }
+}
+
+/** The child's side of `race`. */
+export function serveRounds(round: (() => number | Promise<number>) | undefined): void {
+  process.on('disconnect', () => process.exit());
+  process.on('message', () => void Promise.resolve(round?.()).then((time) => process.send?.(time)));
+  process.send?.(round !== undefined);
+}
