@@ -1,10 +1,10 @@
 // Interleaved rounds between child processes, so that a slow spell of the machine falls on all alike.
 
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, fork, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from './timing';
 
-const ROUNDS = 11;
+const ROUNDS = 31;
 
 export function start(script: string, args: string[]): ChildProcess {
   return fork(join(__dirname, script), args, { execArgv: ['--expose-gc'] });
@@ -20,6 +20,14 @@ export function nextMessage<T>(child: ChildProcess): Promise<T> {
   });
 }
 
+/**
+ * Puts a child's main thread on the first CPU, where `taskset` exists, since CPUs of a virtual machine can
+ * differ in speed for seconds on end. Its workers and V8's helper threads stay free.
+ */
+function pin(child: ChildProcess): void {
+  spawnSync('taskset', ['--cpu-list', '--pid', '0', String(child.pid)]);
+}
+
 /** Starts the script once for each list of arguments. Gives each one's median, if it took part. */
 export async function race(script: string, entrants: string[][]): Promise<(number | undefined)[]> {
   const children: ChildProcess[] = [];
@@ -29,6 +37,7 @@ export async function race(script: string, entrants: string[][]): Promise<(numbe
       const child = start(script, args);
       children.push(child);
       samples.push((await nextMessage<boolean>(child)) ? [] : undefined);
+      pin(child);
     }
     for (let round = 0; round < ROUNDS; round++) {
       for (const [index, child] of children.entries()) {

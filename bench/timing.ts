@@ -1,6 +1,6 @@
 import { randomIntegers } from './random';
 
-const ROUND_MS = 40;
+const ROUND_MS = 15;
 const WARM_UP_MS = 200;
 /** Too many draws for a branch predictor to learn, and enough to cover the largest row. */
 const DRAWS = 2 ** 21;

@@ -16,6 +16,8 @@ export const enum Width {
 }
 
 const BUCKETS_PER_LINE = 8;
+/** A print is filed in its own bucket or one of the next few. */
+const PROBES = 4;
 const MOST_SAMPLES = 12;
 const NO_BUCKET = -1;
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
@@ -72,7 +74,7 @@ export class Front {
     this.lines = Array.from({ length: size * Width.Line }, (_, at) =>
       at % Width.Line < 3 ? null : NO_BUCKET,
     );
-    this.buckets = new Int32Array(2 * BUCKETS_PER_LINE * size);
+    this.buckets = new Int32Array(2 * (BUCKETS_PER_LINE * size + PROBES));
     this.lineMask = size - 1;
     this.shift = Math.clz32(BUCKETS_PER_LINE * size) + 1;
   }
@@ -86,7 +88,7 @@ export class Front {
     if (count > Width.Arguments) return Slots.None;
     const { buckets, lines } = this;
     const print = this.print(count, a, b, c);
-    const bucket = 2 * (print >>> this.shift);
+    const bucket = this.bucketFor(print);
     if (buckets[bucket] !== print) return Slots.None;
     const slot = buckets[bucket + 1];
     const line = (slot & this.lineMask) * Width.Line;
@@ -101,8 +103,9 @@ export class Front {
     if (isObject(b)) idOf(b);
     if (isObject(c)) idOf(c);
     const { buckets, lines } = this;
+    this.forget(slot);
     const print = this.print(count, a, b, c);
-    const bucket = 2 * (print >>> this.shift);
+    const bucket = this.bucketFor(print);
     if (buckets[bucket] === print) {
       const rival = (buckets[bucket + 1] & this.lineMask) * Width.Line;
       const learnt =
@@ -112,7 +115,6 @@ export class Front {
       // Prints are different now. Lines filed under the old ones are replaced as their calls come again.
       if (learnt) return;
     }
-    this.forget(slot);
     const line = (slot & this.lineMask) * Width.Line;
     lines[line] = a;
     lines[line + 1] = b;
@@ -130,6 +132,15 @@ export class Front {
     buckets[bucket] = buckets[bucket + 1] = Slots.None;
     lines[line] = lines[line + 1] = lines[line + 2] = null;
     lines[line + 3] = NO_BUCKET;
+  }
+
+  /** The bucket that has this print, or else the one to put it in. */
+  private bucketFor(print: number): number {
+    const { buckets } = this;
+    let bucket = 2 * (print >>> this.shift);
+    const last = bucket + 2 * (PROBES - 1);
+    while (buckets[bucket] !== print && buckets[bucket] !== 0 && bucket < last) bucket += 2;
+    return bucket;
   }
 
   /** Its low bits are the count, so calls that differ only in trailing undefineds never match. */

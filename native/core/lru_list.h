@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
+#include "core/big_vector.h"
 #include "core/slot.h"
 
 namespace fastcache {
@@ -72,7 +72,7 @@ class LruList {
     links_[links.newer].older = links.older;
   }
 
-  std::vector<Links> links_;
+  BigVector<Links> links_;
 };
 
 }  // namespace fastcache

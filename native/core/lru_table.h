@@ -75,7 +75,7 @@ class LruTable {
   std::uint32_t capacity_;
   std::uint32_t size_ = 0;
   std::size_t key_bytes_ = 0;
-  std::vector<StoredArgs> keys_;
+  BigVector<StoredArgs> keys_;
   std::vector<Slot> free_slots_;
   SlotIndex index_;
   LruList order_;

@@ -45,7 +45,7 @@ void SharedTable::EraseExpired() {
 
 void SharedTable::Clear() noexcept {
   keys_.Clear();
-  entries_ = std::vector<Entry>();
+  entries_ = BigVector<Entry>();
   by_age_ = LruList();
   entry_bytes_ = 0;
 }

@@ -64,7 +64,7 @@ class SharedTable {
   Bounds bounds_;
   std::function<void(Slot)> on_erase_;
   LruTable keys_;
-  std::vector<Entry> entries_;
+  BigVector<Entry> entries_;
   // All entries live equally long, so the order of storing is the order of expiry.
   LruList by_age_;
   std::size_t entry_bytes_ = 0;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
+#include "core/big_vector.h"
 #include "core/slot.h"
 
 namespace fastcache {
@@ -71,7 +71,7 @@ class SlotIndex {
   std::uint32_t Next(std::uint32_t at) const { return (at + 1) & mask_; }
 
   void Grow() {
-    std::vector<Bucket> old(buckets_.empty() ? kFirstSize : 2 * buckets_.size());
+    BigVector<Bucket> old(buckets_.empty() ? kFirstSize : 2 * buckets_.size());
     old.swap(buckets_);
     mask_ = static_cast<std::uint32_t>(buckets_.size() - 1);
     for (const Bucket& bucket : old) {
@@ -79,7 +79,7 @@ class SlotIndex {
     }
   }
 
-  std::vector<Bucket> buckets_;
+  BigVector<Bucket> buckets_;
   std::uint32_t mask_ = 0;
 };
 

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <new>
+#include <vector>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
+namespace fastcache {
+
+// Puts large arrays on huge pages where Linux allows it. A look-up in a large table touches three arrays at
+// random, and on small pages each touch also misses the TLB.
+template <typename T>
+struct BigAllocator {
+  using value_type = T;
+
+  BigAllocator() = default;
+  template <typename Other>
+  BigAllocator(const BigAllocator<Other>& /*other*/) {}
+
+  T* allocate(std::size_t count) {
+#if defined(__linux__)
+    if (IsBig(count)) {
+      const std::size_t bytes = count * sizeof(T);
+      void* const pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+      if (pages == MAP_FAILED) throw std::bad_alloc();
+      madvise(pages, bytes, MADV_HUGEPAGE);
+      return static_cast<T*>(pages);
+    }
+#endif
+    return std::allocator<T>().allocate(count);
+  }
+
+  void deallocate(T* items, std::size_t count) {
+#if defined(__linux__)
+    if (IsBig(count)) {
+      munmap(items, count * sizeof(T));
+      return;
+    }
+#endif
+    std::allocator<T>().deallocate(items, count);
+  }
+
+  bool operator==(const BigAllocator& /*other*/) const { return true; }
+  bool operator!=(const BigAllocator& /*other*/) const { return false; }
+
+ private:
+  static bool IsBig(std::size_t count) { return count * sizeof(T) >= (std::size_t{2} << 20); }
+};
+
+template <typename T>
+using BigVector = std::vector<T, BigAllocator<T>>;
+
+}  // namespace fastcache
