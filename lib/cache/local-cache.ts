@@ -58,7 +58,10 @@ export class LocalCache implements cache.Cache {
       quickPlain(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
         const slot = store.front.find(arguments.length, a, b, c);
         const value = store.values[slot];
-        if (value === ABSENT) return byKey.apply(this, arguments as never);
+        if (value === ABSENT) {
+          const result = owner.callShort(this, arguments.length, a, b, c);
+          return result === ABSENT ? byKey.apply(this, arguments as never) : result;
+        }
         store.table.touch(slot);
         owner.hits++;
         return value;
@@ -131,15 +134,40 @@ export class LocalCache implements cache.Cache {
       const result: unknown = this.fn.apply(self, args);
       const isSimple = entries.plain && settings.state === undefined && keys.equatables.held.length === mark;
       if (!isSimple || isPromise(result)) return this.keep(depth, mark, self, result);
-      if (running[depth] !== OUTDATED) {
-        const claimed = this.store.claim(key);
-        if (claimed !== Slots.None) this.store.values[claimed] = result;
-      }
+      if (running[depth] !== OUTDATED) this.store.put(key, result);
       return result;
     } finally {
       scratch.top = key;
       this.depth = depth;
       keys.tidy(mark);
+    }
+  }
+
+  /** `call`, without its array and its rules, for a plain cache and a short key. ABSENT for any other key. */
+  private callShort(self: unknown, count: number, a: unknown, b: unknown, c: unknown): unknown {
+    const { scratch, store, running, depth, fn } = this;
+    const key = scratch.top;
+    const end = scratch.draftShortKey(count, a, b, c);
+    if (end === 0) return ABSENT;
+    const slot = store.find(key);
+    if (slot !== Slots.None) {
+      store.promote(slot, count, a, b, c);
+      return this.hit(slot, self);
+    }
+    this.misses++;
+    scratch.top = end;
+    running[depth] = key;
+    this.depth = depth + 1;
+    try {
+      const result: unknown =
+        count === 1 ? fn.call(self, a) : count === 2 ? fn.call(self, a, b) : fn.call(self, a, b, c);
+      if (typeof result === 'object' && isPromise(result)) return this.keep(depth, this.keys.equatables.held.length, self, result);
+      if (running[depth] !== OUTDATED) store.put(key, result);
+      return result;
+    } finally {
+      scratch.top = key;
+      this.depth = depth;
+      if (scratch.oversized) scratch.trim();
     }
   }
 

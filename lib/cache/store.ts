@@ -10,11 +10,19 @@ export interface SlotKeeper {
   clear(): void;
 }
 
+const { clz32 } = Math;
+
 const NO_FRONT = new Front(1);
 const LEAST_FRONT = 8;
 const LARGEST_FRONT = 2 ** 15;
 /** In a cache that has outgrown its front, one hit in this many is remembered: mostly those on hot keys. */
 const CROWDED_ADMISSION = 32;
+
+/** A line for each slot, up to a point. Far past it the front rarely hits, and must at least stay in the CPU's cache. */
+function frontSizeFor(slots: number): number {
+  if (slots > 4 * LARGEST_FRONT) return 1024;
+  return slots > LARGEST_FRONT ? LARGEST_FRONT : 1 << (32 - clz32((slots - 1) | (LEAST_FRONT - 1)));
+}
 
 /**
  * A table with its values and its front.
@@ -50,15 +58,10 @@ export class Store<Value> {
   promote(slot: Slot, count: number, a: unknown, b: unknown, c: unknown): void {
     if (count > Width.Arguments) return;
     const slots = this.values.length - 1;
-    if (slots > this.front.size || this.front === NO_FRONT) {
-      if (this.front.size < LARGEST_FRONT) {
-        const size = 2 ** (32 - Math.clz32(slots - 1));
-        this.front = this.front.resized(Math.min(Math.max(size, LEAST_FRONT), LARGEST_FRONT));
-      } else if (--this.hitsUntilAdmission > 0) {
-        return;
-      }
-      this.hitsUntilAdmission = CROWDED_ADMISSION;
-    }
+    if (slots > LARGEST_FRONT && --this.hitsUntilAdmission > 0) return;
+    this.hitsUntilAdmission = CROWDED_ADMISSION;
+    const size = frontSizeFor(slots);
+    if (size !== this.front.size) this.front = this.front.resized(size);
     this.front.remember(slot, count, a, b, c);
   }
 
@@ -70,6 +73,11 @@ export class Store<Value> {
       this.release(slot);
     }
     return slot;
+  }
+
+  put(key: Frame, value: Value): void {
+    const slot = this.claim(key);
+    if (slot !== Slots.None) this.values[slot] = value;
   }
 
   remove(slot: Slot): void {

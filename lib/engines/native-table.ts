@@ -10,12 +10,14 @@ const enum Control {
   Handle,
   Operand,
   Result,
+  Offer,
   LogLength,
   Log,
   LogWords = 2048,
 }
 
 const UNOPENED = -1;
+const ACCEPTED = -1;
 
 const abandonedTables = new FinalizationRegistry<number>((handle) => core.destroyTable(handle));
 
@@ -48,6 +50,12 @@ export class NativeTable implements Table {
   }
 
   add(key: Frame): Slot {
+    // Any other call to the core ends an offer, and a hit may have spared the entry whose slot it names.
+    const offered = control[Control.Offer];
+    if (offered > 0 && control[Control.Operand] === key && control[Control.LogLength] === 0) {
+      control[Control.Offer] = ACCEPTED;
+      return offered;
+    }
     control[Control.Handle] = this.handle;
     control[Control.Operand] = key;
     add();

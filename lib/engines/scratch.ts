@@ -45,6 +45,9 @@ export const enum Header {
 /** Which word of a cell has the exponent, and so the tag. */
 const TAG_WORD = new Int32Array(new Float64Array([1]).buffer)[0] === 0 ? 1 : 0;
 const PAYLOAD_WORD = 1 - TAG_WORD;
+/** How far a word's two code units are shifted. */
+const FIRST_UNIT = 16 * PAYLOAD_WORD;
+const SECOND_UNIT = 16 * TAG_WORD;
 
 const FIRST_BYTES = 4096;
 const KEPT_BYTES = 2 ** 20;
@@ -52,9 +55,27 @@ const KEPT_BYTES = 2 ** 20;
 const LONG_STRING = 32;
 const LONG_BYTES = 256;
 
+const LONGEST_SHORT_KEY = 1 + 3 * (1 + LONG_STRING / 4);
+
 const { max } = Math;
 const { isSafeInteger } = Number;
 const toNumber = Number;
+
+/** Writes a string's cells from `at` on, two code units to a word, and returns where they end. */
+function writeString(words: Int32Array, at: number, text: string, tag: Tag): number {
+  const { length } = text;
+  let word = 2 * at;
+  words[word + TAG_WORD] = tag;
+  words[word + PAYLOAD_WORD] = length;
+  word += 2;
+  let index = 0;
+  for (; index + 1 < length; index += 2) {
+    words[word++] = (text.charCodeAt(index) << FIRST_UNIT) | (text.charCodeAt(index + 1) << SECOND_UNIT);
+  }
+  if (index < length) words[word++] = text.charCodeAt(index) << FIRST_UNIT;
+  if (word & 1) words[word++] = 0;
+  return word >> 1;
+}
 
 /** The addon's part in a scratch buffer. Offsets count cells. */
 export interface Accelerator {
@@ -135,18 +156,34 @@ export class Scratch {
 
   string(text: string, tag = Tag.String): void {
     const { length } = text;
-    // One cell too many where the length is a multiple of four: the addon writes a terminator.
+    // With room for the terminator that the addon writes.
     const at = this.take(2 + (length >> 2));
-    const { units, words } = this;
-    const last = this.top - 1;
-    if ((length & 3) === 0) this.top = last;
-    words[2 * last] = words[2 * last + 1] = 0;
-    this.setTag(at, tag, length);
-    if (length > LONG_STRING && this.accelerator !== undefined) {
-      this.accelerator.copyString(at + 1, text, length);
-    } else {
-      for (let i = 0, to = 4 * at + 4; i < length; i++) units[to + i] = text.charCodeAt(i);
+    if (length <= LONG_STRING || this.accelerator === undefined) {
+      this.top = writeString(this.words, at, text, tag);
+      return;
     }
+    this.top = at + 1 + ((length + 3) >> 2);
+    this.numbers[this.top - 1] = 0;
+    this.setTag(at, tag, length);
+    this.accelerator.copyString(at + 1, text, length);
+  }
+
+  /**
+   * Writes a closed frame for one to three numbers and short strings, the commonest key by far, at `top` and
+   * without moving it. Returns where the frame ends, or 0 if the arguments are anything else.
+   */
+  draftShortKey(count: number, a: unknown, b: unknown, c: unknown): number {
+    const { top, words, numbers } = this;
+    if (count < 1 || count > 3 || top + LONGEST_SHORT_KEY > this.capacity) return 0;
+    let end = top + 1;
+    for (let index = 0; index < count; index++) {
+      const value = index === 0 ? a : index === 1 ? b : c;
+      if (typeof value === 'number' && value === value) numbers[end++] = value;
+      else if (typeof value === 'string' && value.length <= LONG_STRING) end = writeString(words, end, value, Tag.String);
+      else return 0;
+    }
+    words[2 * top + Header.Size] = end - top - 1;
+    return end;
   }
 
   bigint(value: bigint): void {

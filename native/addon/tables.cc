@@ -13,7 +13,30 @@ LruTable& Tables::TableAt(std::size_t handle) const {
 }
 
 std::int32_t Tables::Find() {
-  return static_cast<std::int32_t>(TableAt(Read(kHandle)).Find(scratch_.HashFrame(Read(kOperand))));
+  SettleOffer();
+  LruTable& table = TableAt(Read(kHandle));
+  const HashedArgs key = scratch_.HashFrame(Read(kOperand));
+  const Slot slot = table.Find(key);
+  if (slot == kNoSlot && table.full() && key.size <= offer_.cells.size()) MakeOffer(table, key);
+  return static_cast<std::int32_t>(slot);
+}
+
+inline void Tables::MakeOffer(LruTable& table, const HashedArgs& key) {
+  if (Read(kLogLength) != 0) ReplayLog();
+  const Slot oldest = table.Oldest();
+  // With a key of the same size, the insertion needs no memory and so cannot fail.
+  if (table.KeyAt(oldest).size != key.size) return;
+  offer_.table = &table;
+  offer_.key.size = key.size;
+  offer_.key.hash = key.hash;
+  CopyCells(key, offer_.cells.data());
+  Write(kOffer, oldest);
+}
+
+inline void Tables::SettleOffer() {
+  LruTable* const table = std::exchange(offer_.table, nullptr);
+  if (table != nullptr && Read(kOffer) == kAccepted) table->Insert(offer_.key);
+  Write(kOffer, kNoSlot);
 }
 
 // The frame has been through Find, which left its hash. kNoSlot if the key has been added since.
@@ -40,12 +63,19 @@ std::int32_t Tables::Remove() {
 }
 
 std::int32_t Tables::Flush() {
+  SettleOffer();
+  ReplayLog();
+  return 0;
+}
+
+void Tables::ReplayLog() {
+  const Word* const log = control_.data() + kLog;
   const std::size_t length = std::min(Read(kLogLength), kLogWords);
   for (std::size_t at = 0; at + 1 < length; at += 2) {
-    if (LruTable* const table = TableOrNull(Read(kLog + at))) table->Touch(Read(kLog + at + 1));
+    LruTable* const table = TableOrNull(log[at].load(std::memory_order_relaxed));
+    if (table != nullptr) table->Touch(log[at + 1].load(std::memory_order_relaxed));
   }
-  control_.data()[kLogLength].store(0, std::memory_order_relaxed);
-  return 0;
+  Write(kLogLength, 0);
 }
 
 double Tables::Create(const Napi::CallbackInfo& info) {

@@ -32,6 +32,18 @@ struct HashedArgs {
   };
 };
 
+inline void CopyCells(const HashedArgs& args, Cell* target) {
+  if (args.size > HashedArgs::kShort) {
+    std::memcpy(target, args.cells, args.size * sizeof(Cell));
+    return;
+  }
+  // The fixed bound keeps the compiler from turning this into a call.
+  for (std::uint32_t i = 0; i < HashedArgs::kShort; ++i) {
+    if (i == args.size) return;
+    target[i] = args.cells[i];
+  }
+}
+
 // HashedArgs that owns its cells. Up to three numbers need no allocation.
 class StoredArgs {
  public:
@@ -54,11 +66,7 @@ class StoredArgs {
       size_ = args.size;
     }
     hash_ = args.hash;
-    if (on_heap()) {
-      std::copy_n(args.cells, size_, storage_.heap);
-    } else {
-      for (std::uint32_t i = 0; i < kInlineCells; ++i) storage_.cells[i] = i < size_ ? args.cells[i] : 0;
-    }
+    CopyCells(args, on_heap() ? storage_.heap : storage_.cells.data());
   }
 
   void Reset() noexcept {
