@@ -4,7 +4,9 @@ import { type ChildProcess, fork, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { median } from './timing';
 
-const ROUNDS = 31;
+const ROUNDS = 11;
+/** V8 does not optimize the same code alike in every process, so one process is not a fair sample. */
+const HEATS = 3;
 
 export function start(script: string, args: string[]): ChildProcess {
   return fork(join(__dirname, script), args, { execArgv: ['--expose-gc'] });
@@ -28,8 +30,14 @@ function pin(child: ChildProcess): void {
   spawnSync('taskset', ['--cpu-list', '--pid', '0', String(child.pid)]);
 }
 
-/** Starts the script once for each list of arguments. Gives each one's median, if it took part. */
+/** Runs the script with each list of arguments. Gives each one's median time, if it took part. */
 export async function race(script: string, entrants: string[][]): Promise<(number | undefined)[]> {
+  const heats: (number | undefined)[][] = [];
+  while (heats.length < HEATS) heats.push(await runHeat(script, entrants));
+  return heats[0].map((time, index) => time && median(heats.map((times) => times[index] as number)));
+}
+
+async function runHeat(script: string, entrants: string[][]): Promise<(number | undefined)[]> {
   const children: ChildProcess[] = [];
   try {
     const samples: (number[] | undefined)[] = [];

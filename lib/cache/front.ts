@@ -63,6 +63,8 @@ export class Front {
   private readonly buckets: Int32Array;
   private readonly lineMask: number;
   private readonly shift: number;
+  /** The most arguments remembered so far, which spares a function whose calls never get here. */
+  private widest = -1;
 
   /** `size` is a power of two. The samples are the string positions that matter, by argument, ascending. */
   constructor(
@@ -85,7 +87,7 @@ export class Front {
   }
 
   find(count: number, a: unknown, b: unknown, c: unknown): Slot {
-    if (count > Width.Arguments) return Slots.None;
+    if (count > this.widest) return Slots.None;
     const { buckets, lines } = this;
     const print = this.print(count, a, b, c);
     const bucket = this.bucketFor(print);
@@ -103,6 +105,7 @@ export class Front {
     if (isObject(b)) idOf(b);
     if (isObject(c)) idOf(c);
     const { buckets, lines } = this;
+    if (count > this.widest) this.widest = count;
     this.forget(slot);
     const print = this.print(count, a, b, c);
     const bucket = this.bucketFor(print);

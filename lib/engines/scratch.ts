@@ -25,6 +25,8 @@ export const enum Tag {
   Identity,
   /** Then what stands for an object with hashCode() and equals(). */
   Equatable,
+  /** Payload: the number of a property name. */
+  Name,
   Hole,
   /** Then a tagged template's raw strings, and its cooked ones. */
   Template,

@@ -5,6 +5,7 @@ import { type Scratch, Tag } from '../engines/scratch';
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../kinds';
 import type { Hashable, ObjectsMode } from '../types';
 import { idOf, idOfSymbol } from './identity';
+import { Names } from './names';
 import { Refusal } from './refusal';
 import { LEAST_REMEMBERED, Snapshots, isConstant } from './snapshots';
 
@@ -37,11 +38,14 @@ export interface Walk {
 
 type Outcome = Refusal | undefined;
 
+const isShortString = (value: unknown): value is string => typeof value === 'string' && value.length <= 64;
+
 /** Writes values to the scratch buffer, so that equal keys, and no others, give equal cells. */
 export class Encoder {
   /** Goes up with each object that may give other cells next time. */
   changeables = 0;
   readonly snapshots = new Snapshots();
+  private names: Names | undefined = undefined;
 
   constructor(
     private readonly scratch: Scratch,
@@ -166,6 +170,8 @@ export class Encoder {
       const item = array[index];
       if (typeof item === 'number') {
         scratch.number(item);
+      } else if (isShortString(item) && scratch.top <= walk.limit) {
+        scratch.string(item);
       } else if (item === undefined && !hasOwn(array, index)) {
         scratch.tag(Tag.Hole);
       } else {
@@ -179,12 +185,20 @@ export class Encoder {
   private record(record: object, walk: Walk, depth: number): Outcome {
     const { scratch } = this;
     const fields = record as Record<PropertyKey, unknown>;
+    const names = this.rules.portable ? undefined : (this.names ??= new Names());
     const header = scratch.take(1);
     let count = 0;
     // Faster than Object.keys: V8 reads the values by position, and drops the check.
     for (const name in fields) {
       if (!hasOwnProperty.call(fields, name)) continue;
-      const refusal = this.value(name, walk, depth) ?? this.value(fields[name], walk, depth + 1);
+      const field = fields[name];
+      const number = names === undefined ? -1 : names.numberOf(name);
+      let refusal: Outcome;
+      if (number >= 0) scratch.tag(Tag.Name, number);
+      else refusal = this.value(name, walk, depth);
+      if (typeof field === 'number') scratch.number(field);
+      else if (isShortString(field) && scratch.top <= walk.limit) scratch.string(field);
+      else refusal ??= this.value(field, walk, depth + 1);
       if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
       count++;
     }

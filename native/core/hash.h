@@ -39,13 +39,13 @@ class Hasher {
   static constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
   static constexpr std::size_t kLanes = 4;
   static constexpr std::size_t kStride = 2 * kLanes;
-  static constexpr std::size_t kLongKey = 2 * kStride;
+  static constexpr std::size_t kLongKey = 4 * kStride;
 
   // The two halves of the 128-bit product, xor-ed.
   static std::uint64_t Fold(std::uint64_t a, std::uint64_t b) {
 #if defined(__SIZEOF_INT128__)
-    const __uint128_t product = static_cast<__uint128_t>(a) * b;
-    return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+    // Two multiplications, because GCC keeps a 128-bit variable on the stack.
+    return (a * b) ^ static_cast<std::uint64_t>((static_cast<__uint128_t>(a) * b) >> 64);
 #elif defined(_M_X64) || defined(_M_ARM64)
     return (a * b) ^ __umulh(a, b);
 #else

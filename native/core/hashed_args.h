@@ -12,7 +12,7 @@ namespace fastcache {
 // It borrows its cells.
 struct HashedArgs {
   // Up to here, a loop beats a call to memcmp or memcpy.
-  static constexpr std::uint32_t kShort = 8;
+  static constexpr std::uint32_t kShort = 16;
 
   const Cell* cells = nullptr;
   std::uint32_t size = 0;
