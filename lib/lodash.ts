@@ -4,9 +4,12 @@ import type { AnyFunction } from './types';
 /** Integers below this are also kept in an array, where they are found without hashing. */
 const SMALL_INTEGERS = 2 ** 14;
 
+// Quicker than `super.get`.
+const { get: mapGet, has: mapHas } = Map.prototype;
+
 /** A Map that is quicker on small integers. */
 class QuickMap extends Map<unknown, unknown> {
-  /** A copy of those entries. `undefined` means "ask the Map". */
+  /** The values of those keys, again. */
   #small: unknown[] = [];
 
   constructor(entries?: Iterable<readonly [unknown, unknown]> | null) {
@@ -14,9 +17,8 @@ class QuickMap extends Map<unknown, unknown> {
     for (const [key, value] of entries ?? []) this.set(key, value);
   }
 
-  /** The key's value, or `undefined` if it has none or if that is its value. */
-  static lookUp(map: QuickMap, key: unknown): unknown {
-    return isSmall(key) && key < map.#small.length ? map.#small[key] : map.get(key);
+  override get(key: unknown): unknown {
+    return isSmall(key) && key < this.#small.length ? this.#small[key] : mapGet.call(this, key);
   }
 
   override set(key: unknown, value: unknown): this {
@@ -39,6 +41,8 @@ class QuickMap extends Map<unknown, unknown> {
   }
 }
 
+const { get: quickGet } = QuickMap.prototype;
+
 function isSmall(key: unknown): key is number {
   return typeof key === 'number' && (key & (SMALL_INTEGERS - 1)) === key;
 }
@@ -57,15 +61,13 @@ function memoize<F extends AnyFunction>(
   ) {
     throw failure('ERR_FASTCACHE_INVALID_ARGUMENT', 'Expected a function');
   }
-  const initial = new (memoize.Cache || QuickMap)();
-  const quick = initial.constructor === QuickMap ? (initial as QuickMap) : undefined;
-
   /* eslint-disable prefer-rest-params -- V8 then allocates nothing for a hit */
   const memoized = function (this: ThisParameterType<F>, first: unknown): unknown {
     const key = resolver ? resolver.apply(this, arguments as never) : first;
     const { cache } = memoized;
-    if (quick !== undefined && cache === quick) {
-      const value = QuickMap.lookUp(quick, key);
+    // One look-up is enough, unless the cache or its methods have been replaced.
+    if (cache.get === quickGet && cache.has === mapHas) {
+      const value: unknown = cache.get(key);
       if (value !== undefined) return value;
     }
     if (cache.has(key)) return cache.get(key);
@@ -74,7 +76,7 @@ function memoize<F extends AnyFunction>(
     return result;
   };
   /* eslint-enable prefer-rest-params */
-  memoized.cache = initial;
+  memoized.cache = new (memoize.Cache || QuickMap)();
   return memoized as F & typeof memoized;
 }
 

@@ -1,5 +1,6 @@
 import { type Engine, type Frame, type Slot, Slots } from '../engines/engine';
-import type { KeyBuilder } from '../keys/key-builder';
+import type { Equatables } from '../keys/equatables';
+import { NEVER_CHANGED, type StateWatch } from '../keys/key-builder';
 import { isObject, isPromise } from '../kinds';
 import type { Settings } from '../options';
 import { type Copier, SealedPromise, copierFor, openKept } from './copier';
@@ -25,11 +26,7 @@ export class Entries {
   readonly receivers: Receivers | undefined;
   private readonly copier: Copier | undefined;
 
-  constructor(
-    engine: Engine,
-    { maxsize, ttl, method, copy }: Settings,
-    private readonly keys: KeyBuilder,
-  ) {
+  constructor(engine: Engine, { maxsize, ttl, method, copy }: Settings) {
     this.store = new Store(engine, maxsize);
     this.expiry = ttl === undefined ? undefined : new Expiry(this.store, ttl);
     this.receivers = method ? new Receivers(this.store, maxsize !== null) : undefined;
@@ -68,11 +65,11 @@ export class Entries {
     return this.copier === undefined ? kept : openKept(this.copier, kept);
   }
 
-  /** Readies a result for `insert`. This may run user code. `state` is that of the call's key. */
-  prepare(result: unknown, state?: Int32Array): Entry {
+  /** Readies a result for `insert`. This may run user code. */
+  prepare(result: unknown, stateChanged = NEVER_CHANGED): Entry {
     const entry: Entry = { kept: result, slot: Slots.None, stored: undefined };
     if (isPromise(result)) {
-      const promise = this.follow(result, entry, state);
+      const promise = this.follow(result, entry, stateChanged);
       entry.kept = this.copier === undefined ? promise : new SealedPromise(promise);
     } else if (this.copier !== undefined) {
       entry.kept = this.copier.seal(result);
@@ -81,9 +78,8 @@ export class Entries {
   }
 
   /** Runs no user code. Does nothing if the key has an entry by now. `mark`: see KeyBuilder.withFrame. */
-  insert(key: Frame, mark: number, self: unknown, entry: Entry, now: number): void {
+  insert(key: Frame, self: unknown, entry: Entry, now: number, equatables: Equatables, mark: number): void {
     const { store, expiry, receivers } = this;
-    const { equatables } = this.keys;
     // First, so that no live entry is evicted while a dead one takes up room.
     expiry?.sweep(now);
     const slot = store.claim(key);
@@ -100,7 +96,7 @@ export class Entries {
   }
 
   /** The promise that callers get. It settles only after the entry has been brought up to date. */
-  private follow(promise: Promise<unknown>, entry: Entry, state: Int32Array | undefined): Promise<unknown> {
+  private follow(promise: Promise<unknown>, entry: Entry, stateChanged: StateWatch): Promise<unknown> {
     const isThere = (): boolean =>
       entry.slot !== Slots.None && this.store.values[entry.slot] === entry.stored;
     const drop = (): void => {
@@ -113,7 +109,7 @@ export class Entries {
     const fulfilled = (value: unknown): unknown => {
       try {
         const sealed = this.copier === undefined ? value : this.copier.seal(value);
-        if (this.keys.stateDiffersFrom(state)) drop();
+        if (stateChanged()) drop();
         const now = this.now();
         if (isThere()) this.expiry?.start(entry.slot, now);
         return sealed;

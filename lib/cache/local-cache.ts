@@ -1,7 +1,7 @@
 import { type Engine, type Frame, type Slot, Slots } from '../engines/engine';
 import type { Scratch } from '../engines/scratch';
 import { idOf, knownIdOf } from '../keys/identity';
-import { KeyBuilder } from '../keys/key-builder';
+import { KeyBuilder, NEVER_CHANGED } from '../keys/key-builder';
 import { isObject, isPromise } from '../kinds';
 import type { Settings } from '../options';
 import type { AnyFunction, CacheInfo } from '../types';
@@ -24,7 +24,7 @@ export class LocalCache implements cache.Cache {
   private hits = 0;
   private misses = 0;
   private readonly scratch: Scratch;
-  private readonly keys: KeyBuilder;
+  private lazyKeys: KeyBuilder | undefined = undefined;
   private readonly entries: Entries;
   private readonly store: Store<unknown>;
   /** The keys of the calls under way, up to `depth`. OUTDATED for one whose result must not be stored. */
@@ -37,9 +37,13 @@ export class LocalCache implements cache.Cache {
     private readonly settings: Settings,
   ) {
     this.scratch = engine.scratch;
-    this.keys = new KeyBuilder(engine.scratch, settings);
-    this.entries = new Entries(engine, settings, this.keys);
+    this.entries = new Entries(engine, settings);
     this.store = this.entries.store;
+  }
+
+  /** Made on first use, which keeps a function that is never called small. */
+  private get keys(): KeyBuilder {
+    return (this.lazyKeys ??= new KeyBuilder(this.scratch, this.settings));
   }
 
   /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias, @typescript-eslint/unbound-method */
@@ -161,7 +165,8 @@ export class LocalCache implements cache.Cache {
     try {
       const result: unknown =
         count === 1 ? fn.call(self, a) : count === 2 ? fn.call(self, a, b) : fn.call(self, a, b, c);
-      if (typeof result === 'object' && isPromise(result)) return this.keep(depth, this.keys.equatables.held.length, self, result);
+      if (typeof result === 'object' && isPromise(result))
+        return this.keep(depth, this.keys.equatables.held.length, self, result);
       if (running[depth] !== OUTDATED) store.put(key, result);
       return result;
     } finally {
@@ -174,11 +179,12 @@ export class LocalCache implements cache.Cache {
   /** Stores the result of the call at `depth`, whatever the options, and returns what its caller gets. */
   private keep(depth: number, mark: number, self: unknown, result: unknown): unknown {
     const { keys, entries, running } = this;
-    const state = running[depth] === OUTDATED ? undefined : keys.stateIn(running[depth]);
-    const entry = entries.prepare(result, state);
-    const stateChanged = keys.stateDiffersFrom(state);
+    const stateChanged = running[depth] === OUTDATED ? NEVER_CHANGED : keys.watchState(running[depth]);
+    const entry = entries.prepare(result, stateChanged);
     const now = entries.now();
-    if (!stateChanged && running[depth] !== OUTDATED) entries.insert(running[depth], mark, self, entry, now);
+    if (!stateChanged() && running[depth] !== OUTDATED) {
+      entries.insert(running[depth], self, entry, now, keys.equatables, mark);
+    }
     return entries.open(entry.kept);
   }
 
@@ -246,7 +252,7 @@ export class LocalCache implements cache.Cache {
       if (isPromise(promise)) promise.catch(() => {});
       const now = entries.now();
       this.remove(key);
-      entries.insert(key, mark, self, entry, now);
+      entries.insert(key, self, entry, now, this.keys.equatables, mark);
     });
   }
 

@@ -181,7 +181,8 @@ export class Scratch {
     for (let index = 0; index < count; index++) {
       const value = index === 0 ? a : index === 1 ? b : c;
       if (typeof value === 'number' && value === value) numbers[end++] = value;
-      else if (typeof value === 'string' && value.length <= LONG_STRING) end = writeString(words, end, value, Tag.String);
+      else if (typeof value === 'string' && value.length <= LONG_STRING)
+        end = writeString(words, end, value, Tag.String);
       else return 0;
     }
     words[2 * top + Header.Size] = end - top - 1;

@@ -9,6 +9,11 @@ import { Equatables } from './equatables';
 import { Refusal } from './refusal';
 import { writeState } from './state';
 
+/** True if the state has changed. It may run user code. */
+export type StateWatch = () => boolean;
+
+export const NEVER_CHANGED: StateWatch = () => false;
+
 /** Turns the calls of one cached function into keys: the state, then `this`, then the parts. */
 export class KeyBuilder implements Rules {
   readonly typed: boolean;
@@ -106,13 +111,14 @@ export class KeyBuilder implements Rules {
     if (this.scratch.oversized) this.scratch.trim();
   }
 
-  /** A copy of the state that a key was built with, if there is one. */
-  stateIn(key: Frame): Int32Array | undefined {
-    return this.settings.state && this.scratch.save(key + 1, this.endOfState(key));
+  /** A test for whether the state has changed since the key was built. It outlives the key's frame. */
+  watchState(key: Frame): StateWatch {
+    if (this.settings.state === undefined) return NEVER_CHANGED;
+    const saved = this.scratch.save(key + 1, this.endOfState(key));
+    return () => this.stateDiffersFrom(saved);
   }
 
-  stateDiffersFrom(saved: Int32Array | undefined): boolean {
-    if (saved === undefined) return false;
+  private stateDiffersFrom(saved: Int32Array): boolean {
     return this.withFrame((frame) => {
       if (this.writeState(frame + 1 + MOST_CELLS) !== undefined) return true;
       const { words, top } = this.scratch;

@@ -1,7 +1,7 @@
 import { type Blueprint, blueprintOf } from '../data/blueprint';
 import { checked, core, reply } from '../engines/addon';
 import { failure } from '../errors';
-import type { KeyBuilder } from '../keys/key-builder';
+import type { StateWatch } from '../keys/key-builder';
 import { isPromise } from '../kinds';
 import type { AnyFunction } from '../types';
 import { type Link, realNow } from './link';
@@ -17,7 +17,7 @@ export interface Miss {
   /** The same for all calls that wait for one result. */
   readonly flight: number;
   readonly status: Status;
-  readonly state: Int32Array | undefined;
+  readonly stateChanged: StateWatch;
   /** Starts the call afresh, for when its flight was cleared and then lost its runner. */
   readonly retry: () => unknown;
 }
@@ -34,7 +34,6 @@ export class Runner {
   constructor(
     private readonly fn: AnyFunction,
     private readonly timeout: number,
-    private readonly keys: KeyBuilder,
     private readonly values: Values,
   ) {}
 
@@ -61,7 +60,7 @@ export class Runner {
 
     const result = this.compute(miss.self, miss.args);
     const blueprint = blueprintOf(result);
-    if (!this.keys.stateDiffersFrom(miss.state)) {
+    if (!miss.stateChanged()) {
       values.send(blueprint, (value) => {
         if (link.change(timeout, () => core.finish(ticket, value, true)) === Status.Locked) {
           core.finish(ticket, value, false);
@@ -100,7 +99,7 @@ export class Runner {
     try {
       const result: unknown = await this.fn.apply(miss.self, miss.args);
       const blueprint = blueprintOf(result);
-      if (!this.keys.stateDiffersFrom(miss.state)) await this.finish(miss, blueprint);
+      if (!miss.stateChanged()) await this.finish(miss, blueprint);
       return this.values.presentOwn(result, blueprint);
     } catch (error) {
       run.failure = { error };

@@ -23,9 +23,10 @@ export class SharedCache implements cache.Cache {
   private readonly name: string;
   private readonly timeout: number;
   private readonly scratch: Scratch;
-  private readonly keys: KeyBuilder;
   private readonly replicas: Replicas;
   private readonly values: Values;
+  // Made on first use, which keeps a function that is never called small.
+  private lazyKeys: KeyBuilder | undefined = undefined;
   private lazyRunner: Runner | undefined = undefined;
   private lazyLink: Link | undefined = undefined;
 
@@ -38,9 +39,12 @@ export class SharedCache implements cache.Cache {
     this.timeout = settings.timeout as number;
     declare(this.name, fn, settings);
     this.scratch = engine.scratch;
-    this.keys = new KeyBuilder(engine.scratch, settings);
     this.replicas = new Replicas(engine, settings.maxsize);
     this.values = new Values(engine.scratch, settings.copy);
+  }
+
+  private get keys(): KeyBuilder {
+    return (this.lazyKeys ??= new KeyBuilder(this.scratch, this.settings));
   }
 
   private get link(): Link {
@@ -48,19 +52,19 @@ export class SharedCache implements cache.Cache {
   }
 
   private get runner(): Runner {
-    return (this.lazyRunner ??= new Runner(this.fn, this.timeout, this.keys, this.values));
+    return (this.lazyRunner ??= new Runner(this.fn, this.timeout, this.values));
   }
 
   /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias, @typescript-eslint/unbound-method */
   createFunction(): AnyFunction {
     const owner = this;
-    const { keys, settings } = this;
+    const { settings } = this;
     const { store } = this.replicas;
     // Written as in LocalCache, for the same reasons.
     const { byKey, quick, promising } = {
       byKey(this: unknown, ...args: unknown[]): unknown {
         if (settings.maxsize === 0) return owner.runUncached(this, args);
-        return owner.call(this, args, keys.partsOf(this, args));
+        return owner.call(this, args, owner.keys.partsOf(this, args));
       },
       quick(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
         const slot = store.front.find(arguments.length, a, b, c);
@@ -120,14 +124,14 @@ export class SharedCache implements cache.Cache {
 
   private askCore(key: Frame, self: unknown, args: unknown[], parts: readonly unknown[]): unknown {
     const { link, settings } = this;
-    const state = this.keys.stateIn(key);
+    const stateChanged = this.keys.watchState(key);
     const asked = settings.ttl === undefined ? 0 : realNow();
     const status: Status = checked(core.begin(link.handle, key, !settings.async, this.timeout));
     if (status === Status.Found) return this.values.present(this.replicate(key, asked));
 
     const retry = (): unknown => this.call(self, args, parts);
     const ticket = reply[Reply.Ticket];
-    const miss: Miss = { self, args, link, ticket, flight: reply[Reply.Flight], status, state, retry };
+    const miss: Miss = { self, args, link, ticket, flight: reply[Reply.Flight], status, stateChanged, retry };
     if (settings.async) return this.runner.nonBlocking(miss);
     try {
       return this.runner.blocking(miss);

@@ -61,7 +61,9 @@ class Tables {
   };
 
   std::uint32_t Read(std::size_t word) const { return control_.data()[word].load(std::memory_order_relaxed); }
-  void Write(std::size_t word, std::uint32_t value) { control_.data()[word].store(value, std::memory_order_relaxed); }
+  void Write(std::size_t word, std::uint32_t value) {
+    control_.data()[word].store(value, std::memory_order_relaxed);
+  }
   void MakeOffer(LruTable& table, const HashedArgs& key);
   void SettleOffer();
   void ReplayLog();
