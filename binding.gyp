@@ -5,9 +5,9 @@
       # Plain JSON, so that CMakeLists.txt can read the same list.
       "includes": ["native/sources.gypi"],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
-      # The core reports failed allocation by exception.
+      # The core reports failed allocation by exception. Without RTTI, make_shared needs a newer libstdc++.
       "cflags!": ["-fno-exceptions"],
-      "cflags_cc!": ["-fno-exceptions"],
+      "cflags_cc!": ["-fno-exceptions", "-fno-rtti"],
       "cflags_cc": ["-fvisibility=hidden", "-fvisibility-inlines-hidden"],
       "xcode_settings": {
         "GCC_ENABLE_CPP_EXCEPTIONS": "YES",

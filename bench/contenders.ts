@@ -7,7 +7,7 @@ import memoizee from 'memoizee';
 import { memoize as microMemoize } from 'micro-memoize';
 import { LRUMap } from 'mnemonist';
 
-export type Fn = (this: any, ...args: any[]) => any;
+export type Fn = (this: any, ...args: any[]) => unknown;
 
 /** How a careful user would key the row's arguments by hand. */
 export type Shape = 'one' | 'two' | 'three' | 'objectAndInteger' | 'json' | 'bytes' | 'method';

@@ -29,7 +29,7 @@ function work(shared: string | undefined): void {
 async function lead(shared: string | undefined): Promise<void> {
   const started = performance.now();
   const workers = Array.from({ length: WORKERS }, () => new Worker(__filename, { workerData: shared }));
-  const counts: number[][] = await Promise.all(workers.map((worker) => once(worker, 'message')));
+  const counts = await Promise.all(workers.map((worker) => once(worker, 'message') as Promise<number[]>));
   const report: PoolReport = {
     runs: counts.reduce((total, [runs]) => total + runs, 0),
     milliseconds: performance.now() - started,

@@ -38,7 +38,8 @@ async function lead(test: ThreadCase): Promise<void> {
     for (let i = 0; i < test.keys; i++) f(i >> 10, i & 1023);
   }
   const workers = Array.from({ length: test.threads }, () => startWorker(test, folder));
-  const replies = (): Promise<number[][]> => Promise.all(workers.map((worker) => once(worker, 'message')));
+  const replies = (): Promise<number[][]> =>
+    Promise.all(workers.map((worker) => once(worker, 'message') as Promise<number[]>));
   await replies();
   serveRounds(async () => {
     for (const worker of workers) worker.postMessage('round');

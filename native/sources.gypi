@@ -2,6 +2,7 @@
   "sources": [
     "addon/addon.cc",
     "addon/links.cc",
+    "addon/old_libstdcxx.cc",
     "addon/pin.cc",
     "addon/scratch.cc",
     "addon/tables.cc",

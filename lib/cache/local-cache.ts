@@ -46,7 +46,7 @@ export class LocalCache implements cache.Cache {
     return (this.lazyKeys ??= new KeyBuilder(this.scratch, this.settings));
   }
 
-  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias, @typescript-eslint/unbound-method */
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
   createFunction(): AnyFunction {
     const owner = this;
     const { store, entries, settings } = this;
@@ -79,7 +79,7 @@ export class LocalCache implements cache.Cache {
     if (settings.key || settings.state) return byKey;
     return entries.plain ? quickPlain : quick;
   }
-  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias, @typescript-eslint/unbound-method */
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
 
   /** The slot of a fresh entry, if the front knows the call. An instance is known to it only by its id. */
   private recall(self: unknown, count: number, a: unknown, b: unknown, c: unknown): Slot {

@@ -4,7 +4,7 @@ import type { Frame } from '../engines/engine';
 import { type Scratch, Tag } from '../engines/scratch';
 import { failure } from '../errors';
 import { KIND_NAMES, Kind } from '../kinds';
-import { type Blueprint, type Part, type Primitive, Reference, type Shape } from './blueprint';
+import { type Blueprint, type Part, Reference, type Shape } from './blueprint';
 
 /** Writes a frame. Gives up as soon as it must take more than `mostCells`, and returns nothing. */
 export function writeBlueprint(blueprint: Blueprint, scratch: Scratch, mostCells: number): Frame | undefined {
@@ -65,7 +65,7 @@ class Reader {
     if (this.kindAt(this.at) === undefined) {
       const part = this.part();
       if ((typeof part === 'object' && part !== null) || this.at !== this.end) throw malformed();
-      return part as Primitive;
+      return part;
     }
     const shapes: Shape[] = [];
     while (this.at < this.end) {

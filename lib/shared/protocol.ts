@@ -23,8 +23,8 @@ export const enum Reply {
 
 /** The words of a mailbox, as in native/core/mailbox.h. */
 export const enum Mailbox {
-  Stripes = 4096,
-  LogCapacity = 4096,
+  Stripes = 2 ** 12,
+  LogCapacity = 2 ** 12,
   LogLength = 0,
   Log = 1,
   Signal = Log + LogCapacity + 31,

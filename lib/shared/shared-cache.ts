@@ -55,7 +55,7 @@ export class SharedCache implements cache.Cache {
     return (this.lazyRunner ??= new Runner(this.fn, this.timeout, this.values));
   }
 
-  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias, @typescript-eslint/unbound-method */
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
   createFunction(): AnyFunction {
     const owner = this;
     const { settings } = this;
@@ -84,7 +84,7 @@ export class SharedCache implements cache.Cache {
     const path: AnyFunction = settings.key || settings.state ? byKey : quick;
     return settings.async ? promising : path;
   }
-  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias, @typescript-eslint/unbound-method */
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
 
   private isCurrent({ slot, version, expires }: Replica): boolean {
     return this.link.versionOf(slot) === version && (expires === Infinity || realNow() < expires);

@@ -42,10 +42,12 @@ napi_value Answer(Napi::Env env, Action action) {
 
 template <auto kPart, auto kMethod>
 napi_value Export(napi_env env, napi_callback_info raw_info) {
-  const Napi::CallbackInfo info(env, raw_info);
-  Session::Parts* const parts = static_cast<Session*>(info.Data())->parts();
-  if (parts == nullptr) return nullptr;
-  return Answer(env, [&] { return ((parts->*kPart).*kMethod)(info); });
+  return Answer(env, [&] {
+    const Napi::CallbackInfo info(env, raw_info);
+    Session::Parts* const parts = static_cast<Session*>(info.Data())->parts();
+    if (parts == nullptr) throw BadCall{};
+    return ((parts->*kPart).*kMethod)(info);
+  });
 }
 
 // Takes no argument and returns no value: see Tables.
@@ -68,6 +70,7 @@ struct NamedExport {
   napi_callback callback;
 };
 
+// NOLINTNEXTLINE(modernize-avoid-c-arrays): the compiler counts them
 constexpr NamedExport kExports[] = {
     {"useScratch", Export<&Parts::scratch, &Scratch::Use>},
     {"copyString", Export<&Parts::scratch, &Scratch::CopyString>},
@@ -121,8 +124,8 @@ napi_value NewFunction(napi_env env, const NamedExport& named, const std::shared
 
 // open(control, reply) -> a new session's functions
 napi_value Open(napi_env env, napi_callback_info raw_info) {
-  const Napi::CallbackInfo info(env, raw_info);
   return Answer(env, [&] {
+    const Napi::CallbackInfo info(env, raw_info);
     const auto session = std::make_shared<Session>(info[0], info[1]);
     const Napi::Object functions = Napi::Object::New(env);
     for (const NamedExport& named : kExports) {

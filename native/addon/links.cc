@@ -115,7 +115,7 @@ double Links::Flush(const Napi::CallbackInfo& info) {
 // The callback runs inside a native scope because `finally` does not run in a terminated worker.
 double Links::WithLock(const Napi::CallbackInfo& info) {
   Require(info[1].IsFunction());
-  const SharedCache::Section section(LinkOf(info[0]).cache(), /*blocking=*/true);
+  const SharedCache::Section section(LinkOf(info[0]).cache());
   if (!section.entered()) return Code(Status::kLocked);
   // Not Napi::Function::Call, which builds an error on failure and may abort during termination. Whatever
   // the callback throws stays pending, and reaches the caller.

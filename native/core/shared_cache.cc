@@ -28,7 +28,8 @@ std::size_t SharedCache::CountWaiters() {
 std::shared_ptr<Flight> SharedCache::FindOrListFlight(const HashedArgs& key) {
   if (const auto found = flights_.find(key); found != flights_.end()) return found->second;
   auto flight = std::make_shared<Flight>(key, ++last_flight_id_);
-  if (!flights_.emplace(flight->key.view(), flight).second) flight->listed = false;
+  // Only hostile code, by rewriting the key since the search above, can make this a duplicate.
+  flight->listed = flights_.emplace(flight->key.view(), flight).second;
   return flight;
 }
 
@@ -87,12 +88,12 @@ void SharedCache::Ticket::Leave() noexcept {
   if (runners.empty() && flight->waiters == 0) cache_->Unlist(*flight);
 }
 
-SharedCache::Section::Section(SharedCache& cache, bool blocking) : cache_(cache) {
+SharedCache::Section::Section(SharedCache& cache) : cache_(cache) {
   const ThreadId thread = CurrentThread();
   const auto enter = [&] { return cache_.lock_.TryAcquire(thread); };
   Guard guard(cache_.mutex_);
-  entered_ = enter() || (blocking && cache_.changed_.wait_for(guard, kWaitSlice, enter));
-  if (!entered_ && blocking) cache_.lock_.QueueHeir(thread);
+  entered_ = cache_.changed_.wait_for(guard, kWaitSlice, enter);
+  if (!entered_) cache_.lock_.QueueHeir(thread);
 }
 
 SharedCache::Section::~Section() {

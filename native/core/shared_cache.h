@@ -84,8 +84,8 @@ class SharedCache::Ticket {
 // One level of the reentrant lock, held while it lives.
 class SharedCache::Section {
  public:
-  // Waits for at most one slice, and only if `blocking`.
-  Section(SharedCache& cache, bool blocking);
+  // Waits for at most one slice.
+  explicit Section(SharedCache& cache);
   Section(const Section&) = delete;
   Section& operator=(const Section&) = delete;
   ~Section();

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <thread>
+#include <vector>
+
+#include "core/link.h"
+
+namespace fastcache {
+
+// The key for a number. Its size varies with the number, and `hash_mask` can force collisions.
+class Key {
+ public:
+  explicit Key(Cell number, std::uint32_t hash_mask = ~0U) : cells_(1 + number % 7 * (number % 5), number) {
+    hash_ = Hasher::ForProcess()(cells_.data(), cells_.size()) & hash_mask;
+  }
+  operator HashedArgs() const { return {cells_.data(), static_cast<std::uint32_t>(cells_.size()), hash_}; }
+
+ private:
+  std::vector<Cell> cells_;
+  std::uint32_t hash_;
+};
+
+inline SharedValue ValueOf(Cell number, std::size_t size = 1) {
+  return std::make_shared<const std::vector<Cell>>(size, number);
+}
+
+// What one thread has of a shared cache, with the wrapper's loops.
+struct Client {
+  explicit Client(SharedCache& cache) : link(cache, words.data()) {}
+
+  template <typename Compute>
+  Cell Call(Cell number, Compute compute) {
+    for (;;) {
+      SharedCache::Ticket ticket(/*blocking=*/true);
+      Answer answer = link.Begin(ticket, Key(number), kForever);
+      while (answer.status == Status::kWait) answer = link.Await(ticket, kForever);
+      if (answer.status == Status::kFound) return answer.value->front();
+      if (answer.status == Status::kAbsent) continue;
+      const SharedValue value = ValueOf(compute());
+      if (link.Finish(ticket, value, true) == Status::kLocked)
+        Locked([&] { link.Finish(ticket, value, true); });
+      return value->front();
+    }
+  }
+
+  template <typename Action>
+  void Locked(Action action) {
+    for (;;) {
+      const SharedCache::Section section(link.cache());
+      if (section.entered()) return action();
+    }
+  }
+
+  void LogHit(Slot slot) {
+    if (words[Mailbox::kLogLength] == Mailbox::kLogCapacity) link.Flush();
+    words[Mailbox::kLog + words[Mailbox::kLogLength]] = slot;
+    ++words[Mailbox::kLogLength];
+  }
+
+  std::vector<Mailbox::Word> words = std::vector<Mailbox::Word>(Mailbox::kWords);
+  SharedCache::Link link;
+};
+
+template <typename Condition>
+void SpinUntil(Condition condition) {
+  while (!condition()) std::this_thread::yield();
+}
+
+// Runs `work(client, index)` on `count` threads, from a common start.
+template <typename Work>
+void OnThreads(SharedCache& cache, int count, Work work) {
+  std::atomic<int> ready{0};
+  std::vector<std::thread> threads;
+  threads.reserve(count);
+  for (int index = 0; index < count; ++index) {
+    threads.emplace_back([&, index] {
+      Client client(cache);
+      ++ready;
+      SpinUntil([&] { return ready == count; });
+      work(client, index);
+    });
+  }
+  for (std::thread& thread : threads) thread.join();
+  EXPECT_TRUE(cache.CheckInvariants());
+}
+
+}  // namespace fastcache

@@ -1,0 +1,131 @@
+// No wait here has a timeout, so a waiter that is left behind hangs its test.
+
+#include <random>
+
+#include "core/registry.h"
+#include "support.h"
+
+namespace fastcache {
+namespace {
+
+Cell Fibonacci(Client& client, Cell n) {
+  return client.Call(n, [&] { return n < 2 ? n : Fibonacci(client, n - 1) + Fibonacci(client, n - 2); });
+}
+
+TEST(Threads, ComputeEachKeyOnce) {
+  SharedCache cache({91});
+  OnThreads(cache, 4, [](Client& client, int) {
+    for (int i = 0; i < 200; ++i) ASSERT_EQ(Fibonacci(client, 90), 2880067194370816120U);
+  });
+  const Counts counts = Client(cache).link.Count();
+  EXPECT_EQ(counts.misses, 91);
+  EXPECT_EQ(counts.hits, 4 * 200 + 2 * 89 - 91);
+}
+
+TEST(Threads, WaitersGetAResultThatTheCacheCannotKeep) {
+  SharedCache cache({10, /*max_bytes=*/1});
+  std::atomic<int> runs{0};
+  OnThreads(cache, 4, [&](Client& client, int) {
+    const auto compute = [&] {
+      ++runs;
+      SpinUntil([&] { return cache.CountWaiters() == 3; });
+      return 7;
+    };
+    EXPECT_EQ(client.Call(1, compute), 7U);
+  });
+  EXPECT_EQ(runs, 1);
+}
+
+TEST(Threads, OneWaiterTakesOverFromARunnerThatLeaves) {
+  SharedCache cache({});
+  std::atomic<bool> claimed{false};
+  std::atomic<int> runs{0};
+  OnThreads(cache, 4, [&](Client& client, int index) {
+    if (index == 0) {
+      SharedCache::Ticket ticket(/*blocking=*/true);
+      EXPECT_EQ(client.link.Begin(ticket, Key(1), kForever).status, Status::kRun);
+      claimed = true;
+      SpinUntil([&] { return cache.CountWaiters() == 3; });
+    } else {
+      SpinUntil([&] { return claimed.load(); });
+      EXPECT_EQ(client.Call(1, [&] { return ++runs; }), 1U);
+    }
+  });
+}
+
+TEST(Threads, ACycleOfWaitsIsBroken) {
+  SharedCache cache({});
+  std::atomic<int> inside{0};
+  OnThreads(cache, 3, [&](Client& client, int index) {
+    const auto compute = [&] {
+      ++inside;
+      SpinUntil([&] { return inside >= 3; });
+      return client.Call((index + 1) % 3, [] { return 5; });
+    };
+    EXPECT_EQ(client.Call(index, compute), 5U);
+  });
+}
+
+TEST(Threads, NestedLocksExclude) {
+  SharedCache cache({});
+  int unguarded = 0;
+  OnThreads(cache, 4, [&](Client& client, int) {
+    for (int i = 0; i < 2000; ++i) {
+      client.Locked([&] {
+        const Cell count = client.Call(0, [] { return 0; });
+        client.Locked([&] { client.link.Set(Key(0), ValueOf(count + 1)); });
+        ++unguarded;
+      });
+    }
+  });
+  EXPECT_EQ(Client(cache).link.Peek(Key(0)).value->front(), 8000U);
+  EXPECT_EQ(unguarded, 8000);
+}
+
+TEST(Threads, EverythingAtOnce) {
+  SharedCache cache({20, 6000, Millis(3)});
+  OnThreads(cache, 4, [&](Client& client, int index) {
+    std::mt19937 random(index);
+    for (int step = 0; step < 10'000; ++step) {
+      const Cell n = random() % 40;
+      const auto call = [&] { EXPECT_EQ(client.Call(n, [&] { return n * n; }), n * n); };
+      SharedCache::Ticket ticket(/*blocking=*/false);
+      switch (random() % 16) {
+        case 0:
+          client.link.Delete(Key(n));
+          break;
+        case 1:
+          client.link.Set(Key(n), ValueOf(n * n, 1 + random() % 100));
+          break;
+        case 2:
+          client.Locked(call);
+          break;
+        case 3:
+          Client(cache).LogHit(random());
+          break;
+        case 4:
+          client.link.Begin(ticket, Key(n), Millis(0));
+          break;
+        case 5:
+          ASSERT_TRUE(cache.CheckInvariants());
+          ASSERT_GE(client.link.Count().hits, 0);
+          if (n == 0) client.link.Clear();
+          break;
+        default:
+          client.LogHit(static_cast<Slot>(n));
+          call();
+      }
+    }
+  });
+}
+
+TEST(Threads, OpenOneCacheForAName) {
+  SharedCache unused({});
+  std::array<NamedCache*, 4> opened{};
+  OnThreads(unused, 4, [&](Client&, int index) { opened[index] = &OpenNamedCache(u"name", u"terms", {}); });
+  for (const NamedCache* named : opened) EXPECT_EQ(named, opened[0]);
+  EXPECT_NE(&OpenNamedCache(u"other", u"terms", {}), opened[0]);
+}
+
+}  // namespace
+}  // namespace fastcache
