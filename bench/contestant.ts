@@ -21,8 +21,7 @@ async function enter(section: string, index: number, name: Name): Promise<(() =>
   const call = row.prepare(memoized);
   for (let i = 0; i < row.keys; i++) call(i);
   for (const [i, value] of expected.entries()) {
-    if ((await call(i)) !== value && section !== 'patterns')
-      throw new Error(`${name} is wrong on ${row.name}`);
+    if ((await call(i)) !== value) throw new Error(`${name} is wrong on ${row.name}`);
   }
   return repeatAtRandom(call, row.keys);
 }

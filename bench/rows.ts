@@ -238,9 +238,13 @@ function differingInTheMiddle(i: number): Buffer {
   return letters;
 }
 
-const draw = randomIntegers(1);
+function randomNumber(i: number): number {
+  const draw = randomIntegers(i);
+  return draw(2 ** 31) + draw(2 ** 20) / 2 ** 20;
+}
+
 const patterns: Row[] = [
-  ...patternRows('random numbers', () => draw(2 ** 31) + draw(2 ** 20) / 2 ** 20),
+  ...patternRows('random numbers', randomNumber),
   ...patternRows('multiples of 2^20', (i) => i * 2 ** 20),
   ...patternRows('doubles that differ in high bits', withHighBits),
   row(

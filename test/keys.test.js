@@ -181,6 +181,7 @@ onBothEngines(({ clru_cache, memoize }, entry) => {
       [{ '': 1 }],
       [0, {}],
       [Math],
+      [Object.prototype],
       [JSON],
     ]);
     expect(f(freeze({ a: 1, b: -1 }))).toBe(1);
@@ -189,8 +190,10 @@ onBothEngines(({ clru_cache, memoize }, entry) => {
     expect(() => f({ a: {} })).toThrow(errorWith('UNHASHABLE'));
   });
 
-  test('more property names than get numbers', () => {
-    const calls = Array.from({ length: 600 }, (_, i) => [{ [`name${i}`.padEnd(i % 90, '_')]: 1 }]);
+  test('more shapes of record than get numbers', () => {
+    const calls = Array.from({ length: 600 }, (_, i) => [
+      { first: 0, [`name${i}`.padEnd(i % 90, '_')]: 1, last: 'first' },
+    ]);
     expectDistinct(counter(clru_cache, { maxsize: null }), calls);
   });
 

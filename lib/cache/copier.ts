@@ -1,4 +1,6 @@
-import { type Blueprint, blueprintOf, build } from '../data/blueprint';
+import type { Blueprint } from '../data/blueprint';
+import { build } from '../data/build';
+import { blueprintOf } from '../data/survey';
 import type { Settings } from '../options';
 
 /** The option `copy`: how a result is put away, and how each caller gets one of its own. */

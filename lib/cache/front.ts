@@ -19,7 +19,6 @@ const BUCKETS_PER_LINE = 8;
 /** A print is filed in its own bucket or one of the next few. */
 const PROBES = 4;
 const MOST_SAMPLES = 12;
-const NO_BUCKET = -1;
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
 
 const float = new Float64Array(1);
@@ -73,9 +72,7 @@ export class Front {
     private readonly samplesB: number[] = [],
     private readonly samplesC: number[] = [],
   ) {
-    this.lines = Array.from({ length: size * Width.Line }, (_, at) =>
-      at % Width.Line < 3 ? null : NO_BUCKET,
-    );
+    this.lines = new Array<unknown>(size * Width.Line).fill(null);
     this.buckets = new Int32Array(2 * (BUCKETS_PER_LINE * size + PROBES));
     this.lineMask = size - 1;
     this.shift = Math.clz32(BUCKETS_PER_LINE * size) + 1;
@@ -130,11 +127,10 @@ export class Front {
   forget(slot: Slot): void {
     const { buckets, lines } = this;
     const line = (slot & this.lineMask) * Width.Line;
-    const bucket = lines[line + 3] as number;
-    if (bucket === NO_BUCKET) return;
+    const bucket = lines[line + 3] as number | null;
+    if (bucket === null) return;
     buckets[bucket] = buckets[bucket + 1] = Slots.None;
-    lines[line] = lines[line + 1] = lines[line + 2] = null;
-    lines[line + 3] = NO_BUCKET;
+    lines[line] = lines[line + 1] = lines[line + 2] = lines[line + 3] = null;
   }
 
   /** The bucket that has this print, or else the one to put it in. */

@@ -244,7 +244,7 @@ export class LocalCache implements cache.Cache {
   set(self: unknown, args: readonly unknown[], value: unknown): void {
     const { entries, settings } = this;
     this.keys.withKey(self, args, undefined, (key, mark) => {
-      // The caller keeps the value, so it is copied now: a promise for it would do so too late.
+      // The caller keeps the value, so it is copied now. Sealing may not copy, or only once a promise settles.
       const own = settings.copy && !isPromise(value) ? entries.open(entries.prepare(value).kept) : value;
       const entry = entries.prepare(settings.async ? Promise.resolve(own) : own);
       const promise = entry.kept instanceof SealedPromise ? entry.kept.promise : entry.kept;

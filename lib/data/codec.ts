@@ -1,10 +1,11 @@
 // Blueprints as cells, in the same notation as keys, for a shared cache to hold.
 
 import type { Frame } from '../engines/engine';
-import { type Scratch, Tag } from '../engines/scratch';
+import { Tag } from '../engines/cells';
+import type { Scratch } from '../engines/scratch';
 import { failure } from '../errors';
 import { KIND_NAMES, Kind } from '../kinds';
-import { type Blueprint, type Part, Reference, type Shape } from './blueprint';
+import { type Blueprint, type Part, Reference, type Piece } from './blueprint';
 
 /** Writes a frame. Gives up as soon as it must take more than `mostCells`, and returns nothing. */
 export function writeBlueprint(blueprint: Blueprint, scratch: Scratch, mostCells: number): Frame | undefined {
@@ -67,17 +68,17 @@ class Reader {
       if ((typeof part === 'object' && part !== null) || this.at !== this.end) throw malformed();
       return part;
     }
-    const shapes: Shape[] = [];
+    const pieces: Piece[] = [];
     while (this.at < this.end) {
       const header = this.take(1);
       const kind = this.kindAt(header);
       if (kind === undefined) throw malformed();
       const parts: Part[] = [];
       for (let left = this.scratch.payloadAt(header); left > 0; left--) parts.push(this.part());
-      shapes.push({ kind, parts });
+      pieces.push({ kind, parts });
     }
-    if (shapes.length === 0 || !shapes.every((shape) => isSound(shape, shapes))) throw malformed();
-    return shapes;
+    if (pieces.length === 0 || !pieces.every((piece) => isSound(piece, pieces))) throw malformed();
+    return pieces;
   }
 
   private kindAt(at: number): Kind | undefined {
@@ -149,14 +150,14 @@ class Reader {
   }
 }
 
-/** Whether `build` can follow a shape without reaching outside the blueprint. */
-function isSound({ kind, parts }: Shape, shapes: readonly Shape[]): boolean {
+/** Whether `build` can follow a piece without reaching outside the blueprint. */
+function isSound({ kind, parts }: Piece, pieces: readonly Piece[]): boolean {
   const [first] = parts;
   if (kind === Kind.ArrayBuffer || kind === Kind.Buffer) return first instanceof Uint8Array;
   if (kind >= Kind.DataView)
-    return first instanceof Reference && shapes[first.index]?.kind === Kind.ArrayBuffer;
+    return first instanceof Reference && pieces[first.index]?.kind === Kind.ArrayBuffer;
   return parts.every(
     (part) =>
-      typeof part !== 'object' || part === null || (part instanceof Reference && part.index < shapes.length),
+      typeof part !== 'object' || part === null || (part instanceof Reference && part.index < pieces.length),
   );
 }

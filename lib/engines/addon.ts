@@ -7,7 +7,7 @@ import type { Frame } from './engine';
 import type { Accelerator } from './scratch';
 
 const PROTOCOL = 'fastcache/1';
-const CONTROL_WORDS = 5 + 2048;
+const CONTROL_WORDS = 6 + 2048;
 const REPLY_FIELDS = 9;
 
 /** Any of the addon's functions may answer with one of these. */

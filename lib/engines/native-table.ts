@@ -8,7 +8,8 @@ const { find, add, remove, flush } = core;
 /** The control block, as in native/addon/tables.h. */
 const enum Control {
   Handle,
-  Operand,
+  Frame,
+  Slot,
   Result,
   Offer,
   LogLength,
@@ -34,7 +35,7 @@ export class NativeTable implements Table {
   find(key: Frame): Slot {
     if (this.handle === UNOPENED) this.open();
     control[Control.Handle] = this.handle;
-    control[Control.Operand] = key;
+    control[Control.Frame] = key;
     find();
     const slot = control[Control.Result];
     return slot < 0 ? checked(slot) : slot;
@@ -52,12 +53,12 @@ export class NativeTable implements Table {
   add(key: Frame): Slot {
     // Any other call to the core ends an offer, and a hit may have spared the entry whose slot it names.
     const offered = control[Control.Offer];
-    if (offered > 0 && control[Control.Operand] === key && control[Control.LogLength] === 0) {
+    if (offered > 0 && control[Control.Frame] === key && control[Control.LogLength] === 0) {
       control[Control.Offer] = ACCEPTED;
       return offered;
     }
     control[Control.Handle] = this.handle;
-    control[Control.Operand] = key;
+    control[Control.Frame] = key;
     add();
     const slot = control[Control.Result];
     return slot < 0 ? Slots.None : slot;
@@ -65,7 +66,7 @@ export class NativeTable implements Table {
 
   remove(slot: Slot): void {
     control[Control.Handle] = this.handle;
-    control[Control.Operand] = slot;
+    control[Control.Slot] = slot;
     remove();
   }
 

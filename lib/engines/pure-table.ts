@@ -1,6 +1,7 @@
+import { Header } from './cells';
 import { type Frame, type Slot, Slots, type Table } from './engine';
 import { hashWords } from './hash-words';
-import { Header, type Scratch } from './scratch';
+import type { Scratch } from './scratch';
 import { SlotList } from './slot-list';
 
 /** The words of an entry. */
@@ -21,6 +22,27 @@ const NO_WORDS: readonly number[] = [];
 const SMALL_KEY = 64;
 /** As in the core, a small index stays nearly empty, since a mispredicted branch costs more than the space. */
 const LARGEST_SPARSE_INDEX = 2 ** 15;
+
+// Two loops, so that each sees one kind of array.
+function sameWords(
+  stored: Int32Array,
+  offset: number,
+  words: Int32Array,
+  from: number,
+  length: number,
+): boolean {
+  // A cell at a time.
+  for (let i = 0; i < length; i += 2) {
+    if (((stored[offset + i] ^ words[from + i]) | (stored[offset + i + 1] ^ words[from + i + 1])) !== 0)
+      return false;
+  }
+  return true;
+}
+
+function sameNumbers(stored: readonly number[], words: Int32Array, from: number): boolean {
+  for (let i = 0; i < stored.length; i++) if (stored[i] !== words[from + i]) return false;
+  return true;
+}
 
 /** The twin of the core's LruTable: chained buckets in typed arrays. */
 export class PureTable implements Table {
@@ -117,12 +139,14 @@ export class PureTable implements Table {
     for (; slot !== Slots.None; slot = entries[slot * Field.Stride + Field.Next]) {
       const entry = slot * Field.Stride;
       if (entries[entry + Field.Hash] !== hash || entries[entry + Field.Length] !== length) continue;
-      const isLong = length > Field.InlineWords;
-      const stored = isLong ? this.longKeys[slot] : entries;
-      const offset = isLong ? 0 : entry + Field.Key;
-      let same = 0;
-      while (same < length && stored[offset + same] === words[2 * key + 2 + same]) same++;
-      if (same === length) break;
+      const from = 2 * key + 2;
+      if (length <= Field.InlineWords) {
+        if (sameWords(entries, entry + Field.Key, words, from, length)) break;
+      } else if (length <= SMALL_KEY) {
+        if (sameNumbers(this.longKeys[slot] as number[], words, from)) break;
+      } else if (sameWords(this.longKeys[slot] as Int32Array, 0, words, from, length)) {
+        break;
+      }
     }
     return slot;
   }

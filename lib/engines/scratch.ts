@@ -1,48 +1,5 @@
+import { Header, Tag } from './cells';
 import type { Frame } from './engine';
-
-/**
- * Keys are runs of 8-byte cells. A number is its own cell. Everything else starts with a tag cell: a NaN
- * whose spare bits hold one of these and a 32-bit payload. Every value shows where it ends, so different
- * sequences of values never give the same cells.
- */
-export const enum Tag {
-  Undefined = 0x7ff80001,
-  Null,
-  False,
-  True,
-  NaN,
-  /** Payload: the length. Then UTF-16 code units, padded with zeros. */
-  String,
-  /** Then the number of the same value. */
-  SmallBigInt,
-  /** As String, of the hexadecimal digits. */
-  BigInt,
-  /** Payload: the length. Then bytes, padded with zeros. */
-  Bytes,
-  /** As String, of the name. */
-  RegisteredSymbol,
-  /** Then an id. */
-  Identity,
-  /** Then what stands for an object with hashCode() and equals(). */
-  Equatable,
-  /** Payload: the number of a property name. */
-  Name,
-  Hole,
-  /** Then a tagged template's raw strings, and its cooked ones. */
-  Template,
-  /** Payload: the number of cells that follow. */
-  State,
-  /** In a shared value. Payload: the index of an object. */
-  Reference,
-  /** Plus a Kind. Payload: the number of parts that follow. */
-  Object,
-}
-
-/** The words of a frame's header cell. */
-export const enum Header {
-  Size,
-  Hash,
-}
 
 /** Which word of a cell has the exponent, and so the tag. */
 const TAG_WORD = new Int32Array(new Float64Array([1]).buffer)[0] === 0 ? 1 : 0;

@@ -1,12 +1,13 @@
 // The rules for keys, written once for both engines. docs/keys.md states them for users.
 
 import { collectionStep, propertyStep } from '../describe';
-import { type Scratch, Tag } from '../engines/scratch';
+import { Tag } from '../engines/cells';
+import type { Scratch } from '../engines/scratch';
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../kinds';
 import type { Hashable, ObjectsMode } from '../types';
 import { idOf, idOfSymbol } from './identity';
-import { Names } from './names';
 import { Refusal } from './refusal';
+import { Shape, Shapes } from './shapes';
 import { LEAST_REMEMBERED, Snapshots, isConstant } from './snapshots';
 
 const { isFrozen, hasOwn, getOwnPropertySymbols } = Object;
@@ -45,7 +46,7 @@ export class Encoder {
   /** Goes up with each object that may give other cells next time. */
   changeables = 0;
   readonly snapshots = new Snapshots();
-  private names: Names | undefined = undefined;
+  private shapes: Shapes | undefined = undefined;
 
   constructor(
     private readonly scratch: Scratch,
@@ -185,17 +186,23 @@ export class Encoder {
   private record(record: object, walk: Walk, depth: number): Outcome {
     const { scratch } = this;
     const fields = record as Record<PropertyKey, unknown>;
-    const names = this.rules.portable ? undefined : (this.names ??= new Names());
     const header = scratch.take(1);
+    // The first names go into the shape, for as long as it has numbers for them.
+    let shapes = this.rules.portable ? undefined : (this.shapes ??= new Shapes());
+    let shape = Shape.Empty;
     let count = 0;
     // Faster than Object.keys: V8 reads the values by position, and drops the check.
     for (const name in fields) {
       if (!hasOwnProperty.call(fields, name)) continue;
       const field = fields[name];
-      const number = names === undefined ? -1 : names.numberOf(name);
+      const extended: Shape = shapes === undefined ? Shape.Unknown : shapes.extend(shape, name);
       let refusal: Outcome;
-      if (number >= 0) scratch.tag(Tag.Name, number);
-      else refusal = this.value(name, walk, depth);
+      if (extended !== Shape.Unknown) {
+        shape = extended;
+      } else {
+        shapes = undefined;
+        refusal = this.value(name, walk, depth);
+      }
       if (typeof field === 'number') scratch.number(field);
       else if (isShortString(field) && scratch.top <= walk.limit) scratch.string(field);
       else refusal ??= this.value(field, walk, depth + 1);
@@ -210,7 +217,7 @@ export class Encoder {
       if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
       count++;
     }
-    scratch.setTag(header, Tag.Object + Kind.Record, count);
+    scratch.setTag(header, Tag.Object + Kind.Record, (count << Shape.Bits) | shape);
     return undefined;
   }
 

@@ -1,5 +1,6 @@
 import type { Frame } from '../engines/engine';
-import { type Scratch, Tag } from '../engines/scratch';
+import { Tag } from '../engines/cells';
+import type { Scratch } from '../engines/scratch';
 import { failure, warn } from '../errors';
 import { isObject } from '../kinds';
 import type { Settings } from '../options';

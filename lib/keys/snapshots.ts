@@ -51,11 +51,18 @@ export function isConstant(root: object): boolean {
     const kind = kindOf(object);
     if (kind === Kind.Other) continue;
     if (kind > Kind.Record || !isFrozen(object)) return false;
-    for (const name of Reflect.ownKeys(object)) {
-      const property = getOwnPropertyDescriptor(object, name) as PropertyDescriptor;
-      if (property.get !== undefined) return false;
-      if (isObject(property.value)) objects.add(property.value);
+    for (const name of namesIn(object)) {
+      const property = getOwnPropertyDescriptor(object, name);
+      if (property?.get !== undefined) return false;
+      if (isObject(property?.value)) objects.add(property.value);
     }
   }
   return true;
+}
+
+/** Reflect.ownKeys would make a string of each index. */
+function* namesIn(object: object): Iterable<PropertyKey> {
+  if (!Array.isArray(object)) return yield* Reflect.ownKeys(object);
+  for (let index = 0; index < object.length; index++) yield index;
+  yield 'raw';
 }

@@ -1,5 +1,6 @@
 import { collectionStep, propertyStep } from '../describe';
-import { type Scratch, Tag } from '../engines/scratch';
+import { Tag } from '../engines/cells';
+import type { Scratch } from '../engines/scratch';
 import { Kind, itemsOf, kindOf } from '../kinds';
 import type { Encoder, Walk } from './encoder';
 import type { Refusal } from './refusal';

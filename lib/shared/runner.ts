@@ -1,4 +1,5 @@
-import { type Blueprint, blueprintOf } from '../data/blueprint';
+import type { Blueprint } from '../data/blueprint';
+import { blueprintOf } from '../data/survey';
 import { checked, core, reply } from '../engines/addon';
 import { failure } from '../errors';
 import type { StateWatch } from '../keys/key-builder';

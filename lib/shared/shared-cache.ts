@@ -1,5 +1,5 @@
 import * as cache from '../cache/cache';
-import { blueprintOf } from '../data/blueprint';
+import { blueprintOf } from '../data/survey';
 import { describe } from '../describe';
 import { checked, core, reply } from '../engines/addon';
 import { type Engine, type Frame, type Slot, Slots } from '../engines/engine';

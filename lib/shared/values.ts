@@ -1,4 +1,5 @@
-import { type Blueprint, build } from '../data/blueprint';
+import type { Blueprint } from '../data/blueprint';
+import { build } from '../data/build';
 import { readBlueprint, writeBlueprint } from '../data/codec';
 import { checked, core, reply } from '../engines/addon';
 import type { Frame } from '../engines/engine';

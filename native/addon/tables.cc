@@ -15,7 +15,7 @@ LruTable& Tables::TableAt(std::size_t handle) const {
 std::int32_t Tables::Find() {
   SettleOffer();
   LruTable& table = TableAt(Read(kHandle));
-  const HashedArgs key = scratch_.HashFrame(Read(kOperand));
+  const HashedArgs key = scratch_.HashFrame(Read(kFrame));
   const Slot slot = table.Find(key);
   if (slot == kNoSlot && table.full() && key.size <= offer_.cells.size()) MakeOffer(table, key);
   return static_cast<std::int32_t>(slot);
@@ -24,8 +24,8 @@ std::int32_t Tables::Find() {
 inline void Tables::MakeOffer(LruTable& table, const HashedArgs& key) {
   if (Read(kLogLength) != 0) ReplayLog();
   const Slot oldest = table.Oldest();
-  // With a key of the same size, the insertion needs no memory and so cannot fail.
-  if (table.KeyAt(oldest).size != key.size) return;
+  // The insertion must not be able to fail.
+  if (StoredArgs::NeedsMemory(table.KeyAt(oldest).size, key.size)) return;
   offer_.table = &table;
   offer_.key.size = key.size;
   offer_.key.hash = key.hash;
@@ -43,7 +43,7 @@ inline void Tables::SettleOffer() {
 std::int32_t Tables::Add() {
   Flush();
   LruTable& table = TableAt(Read(kHandle));
-  const HashedArgs key = scratch_.ReadFrame(Read(kOperand));
+  const HashedArgs key = scratch_.ReadFrame(Read(kFrame));
   if (table.Find(key) != kNoSlot) return kNoSlot;
   const std::size_t bytes_before = table.bytes();
   const Slot slot = table.Insert(key);
@@ -54,7 +54,7 @@ std::int32_t Tables::Add() {
 std::int32_t Tables::Remove() {
   Flush();
   LruTable& table = TableAt(Read(kHandle));
-  const Slot slot = Read(kOperand);
+  const Slot slot = Read(kSlot);
   Require(table.Contains(slot));
   const std::size_t bytes_before = table.bytes();
   table.Erase(slot);

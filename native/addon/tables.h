@@ -24,12 +24,8 @@ class Tables {
   using Word = std::atomic<std::uint32_t>;
 
   // The control block. lib/engines/native-table.ts has the same layout.
-  static constexpr std::size_t kHandle = 0;
-  static constexpr std::size_t kOperand = 1;
-  static constexpr std::size_t kResult = 2;
-  static constexpr std::size_t kOffer = 3;
-  static constexpr std::size_t kLogLength = 4;
-  static constexpr std::size_t kLog = 5;  // pairs of handle and slot
+  enum Control : std::size_t { kHandle, kFrame, kSlot, kResult, kOffer, kLogLength, kLog };
+  // The log is pairs of handle and slot.
   static constexpr std::uint32_t kLogWords = 2048;
   static constexpr std::uint32_t kAccepted = ~std::uint32_t{0};
 
@@ -39,7 +35,7 @@ class Tables {
   Tables& operator=(const Tables&) = delete;
   ~Tables() { Report(0); }
 
-  // Hot exports; the operand is a frame, or for Remove a slot.
+  // Hot exports. Find and Add take a frame, and Remove a slot.
   std::int32_t Find();
   std::int32_t Add();
   std::int32_t Remove();

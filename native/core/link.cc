@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/heap.h"
+#include "core/lock_briefly.h"
 #include "core/wait_edge.h"
 
 namespace fastcache {
@@ -23,7 +24,7 @@ Link::~Link() {
 // Takes the mutex and brings the cache up to date with this thread's hits and with the clock.
 SharedCache::Guard Link::Enter() {
   const std::uint32_t first = mailbox_.Compact();
-  Guard guard(cache_.mutex_);
+  Guard guard = LockBriefly(cache_.mutex_);
   cache_.merged_hits_ += mailbox_.Drain(first, [&](Slot slot) { cache_.table_.Touch(slot); });
   cache_.table_.EraseExpired();
   return guard;

@@ -79,7 +79,7 @@ const junk = () =>
 
 function openSession() {
   const session = {
-    control: sharedWords(2053),
+    control: sharedWords(2054),
     reply: sharedWords(18),
     scratch: sharedWords(512),
     mailbox: sharedWords(8256),
@@ -137,9 +137,9 @@ function argumentsFor(session) {
 function scribble({ control, scratch, mailbox, buffers }) {
   const frame = 20 * draw(4);
   scratch.set([pick([0, 1, 1, 1, 5, 5, 17]), draw(8) ? scratch[2 * frame + 1] : 0, draw(6)], 2 * frame);
-  if (flag()) control.set([draw(3), flag() ? frame : small()]);
-  if (draw(3) === 0) control[3] = -1;
-  if (draw(3) === 0) control.set([2, draw(3), small()], 4);
+  if (flag()) control.set([draw(3), draw(8) ? frame : small(), small()]);
+  if (draw(3) === 0) control[4] = -1;
+  if (draw(3) === 0) control.set([2, draw(3), small()], 5);
   if (draw(3) === 0) mailbox.set([pick([1, 1, 300, 4096]), small()]);
   const target = pick(buffers);
   if (draw(10) === 0) target[Math.min(small(), target.length - 1)] = number();
@@ -157,7 +157,7 @@ function step(session) {
   if (draw(30) === 0) args.length = draw(8);
   scribble(session);
   try {
-    const answer = session.core[exported](...args) ?? session.control[2];
+    const answer = session.core[exported](...args) ?? session.control[3];
     if (!(answer < 0)) accepted.set(exported, (accepted.get(exported) ?? 0) + 1);
   } catch (error) {
     if (exported !== 'withLock' || error.message !== 'planned') throw error;
@@ -182,7 +182,7 @@ async function main() {
     const sessions = [openSession(), openSession()];
     const scribbler = round % 4 === 3 && startScribbler(sessions[0]);
     for (let i = 0; i < ROUND; i++) step(pick(sessions));
-    for (let i = 0; i < 20; i++) addon.open(flag() ? sharedWords(2053) : junk(), junk());
+    for (let i = 0; i < 20; i++) addon.open(flag() ? sharedWords(2054) : junk(), junk());
     if (scribbler) await scribbler.terminate();
     if (round % 5 === 0) await settle();
   }

@@ -4,8 +4,9 @@
 
 const assert = require('node:assert');
 const { isDeepStrictEqual } = require('node:util');
-const { blueprintOf, build } = require('../../dist/data/blueprint');
+const { build } = require('../../dist/data/build');
 const { readBlueprint, writeBlueprint } = require('../../dist/data/codec');
+const { blueprintOf } = require('../../dist/data/survey');
 const { Scratch } = require('../../dist/engines/scratch');
 const { sampleData } = require('../support/data');
 const { random } = require('../support/tools');

@@ -1,0 +1,72 @@
+import { KIND_NAMES, Kind } from '../kinds';
+import type { Blueprint, Part, Reference, Piece } from './blueprint';
+
+/** A new copy of the value that the blueprint was taken from. */
+export function build(blueprint: Blueprint): unknown {
+  if (typeof blueprint !== 'object' || blueprint === null) return blueprint;
+  // All objects exist before any is filled, since they may refer to each other. Views need their buffers.
+  const objects = blueprint.map(makeEmpty);
+  for (let index = 0; index < objects.length; index++) objects[index] ??= makeView(blueprint[index], objects);
+  for (let index = 0; index < objects.length; index++) fill(objects[index], blueprint[index], objects);
+  return objects[0];
+}
+
+function makeEmpty({ kind, parts }: Piece): unknown {
+  switch (kind) {
+    case Kind.Array:
+    case Kind.Other:
+      return [];
+    case Kind.Record:
+      return {};
+    case Kind.Map:
+      return new Map();
+    case Kind.Set:
+      return new Set();
+    case Kind.Date:
+      return new Date(parts[0] as number);
+    case Kind.RegExp:
+      return new RegExp(parts[0] as string, parts[1] as string);
+    case Kind.ArrayBuffer:
+      return (parts[0] as Uint8Array).slice().buffer;
+    case Kind.Buffer:
+      return globalThis.Buffer.from((parts[0] as Uint8Array).slice().buffer);
+    default:
+      return undefined;
+  }
+}
+
+interface ViewClass {
+  new (buffer: unknown, byteOffset: number, length: number): unknown;
+  BYTES_PER_ELEMENT?: number;
+}
+
+function makeView({ kind, parts }: Piece, objects: unknown[]): unknown {
+  const [buffer, byteOffset, byteLength] = parts as [Reference, number, number];
+  const View = Reflect.get(globalThis, KIND_NAMES[kind]) as ViewClass;
+  return new View(objects[buffer.index], byteOffset, byteLength / (View.BYTES_PER_ELEMENT ?? 1));
+}
+
+const resolve = (part: Part, objects: unknown[]): unknown =>
+  typeof part === 'object' && part !== null ? objects[(part as Reference).index] : part;
+
+function fill(object: unknown, { kind, parts }: Piece, objects: unknown[]): void {
+  if (kind === Kind.Array) {
+    for (const part of parts) (object as unknown[]).push(resolve(part, objects));
+  } else if (kind === Kind.Set) {
+    for (const part of parts) (object as Set<unknown>).add(resolve(part, objects));
+  } else if (kind === Kind.Map) {
+    for (let at = 0; at < parts.length; at += 2) {
+      (object as Map<unknown, unknown>).set(resolve(parts[at], objects), resolve(parts[at + 1], objects));
+    }
+  } else if (kind === Kind.Record || kind === Kind.Other) {
+    const fields = object as Record<string, unknown>;
+    if (kind === Kind.Other) fields.length = parts[0];
+    for (let at = kind === Kind.Other ? 1 : 0; at < parts.length; at += 2) {
+      const name = parts[at] as string;
+      const value = resolve(parts[at + 1], objects);
+      if (name !== '__proto__') fields[name] = value;
+      else
+        Object.defineProperty(fields, name, { value, writable: true, enumerable: true, configurable: true });
+    }
+  }
+}
