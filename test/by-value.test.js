@@ -55,6 +55,11 @@ onBothEngines(({ memoize, clru_cache }, entry) => {
   test.each([
     ['one object twice, and two copies', [o, o], [{ a: 1 }, { a: 1 }]],
     ['arrays built in different ways', [1, 2], Object.assign(new Array(2).fill(0.5), { 0: 1, 1: 2 })],
+    [
+      'a large part twice, and two copies',
+      [[...bytes]].flatMap((list) => [list, 0, list]),
+      [[...bytes], 0, [...bytes]],
+    ],
     ['frozen and not', [1, 2], freeze([1, 2])],
     [
       'another realm',

@@ -47,7 +47,7 @@ onBothEngines(({ memoize }, entry) => {
     expect(inChild(main, entry)).toEqual([]);
   });
 
-  test('sharing within a result is kept, and depth is no limit', () => {
+  test('sharing within a result is kept, and depth does not overflow the stack', () => {
     const shared = new ArrayBuffer(4);
     const [a, b] = copyOf([new Uint8Array(shared), new Int8Array(shared)]);
     expect([a.buffer === b.buffer, a.buffer === shared]).toEqual([true, false]);
@@ -57,6 +57,11 @@ onBothEngines(({ memoize }, entry) => {
     let depth = 0;
     for (let copy = copyOf(deep); copy; copy = copy.deep) depth++;
     expect(depth).toBe(100_000);
+  });
+
+  test('a result without end is refused', () => {
+    const endless = () => Object.defineProperty({}, 'next', { get: endless, enumerable: true });
+    expect(() => copyOf(endless())).toThrow(errorWith('NOT_DATA', /no end/));
   });
 
   test('frozenness and a null prototype are not kept', () => {

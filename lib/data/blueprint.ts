@@ -1,5 +1,5 @@
 // Data, taken apart into a flat list from which any number of copies can be built. Neither direction
-// recurses, so depth is no limit.
+// recurses, so depth does not use up the stack.
 
 import type { Kind } from '../kinds';
 

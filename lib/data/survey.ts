@@ -3,8 +3,11 @@ import { failure } from '../errors';
 import { Kind, bytesOf, isObject, itemsOf, kindOf, timeOf, viewOf } from '../kinds';
 import { type Blueprint, type Part, type Primitive, Reference, type Piece } from './blueprint';
 
-const { keys, getOwnPropertySymbols } = Object;
+const { keys, getOwnPropertyDescriptor, getOwnPropertySymbols } = Object;
 const { propertyIsEnumerable } = Object.prototype;
+
+/** Getters can make up new objects for ever. */
+const MOST_FROM_GETTERS = 2 ** 17;
 
 /** Takes a value apart. Throws unless it is data. */
 export function blueprintOf(value: unknown): Blueprint {
@@ -23,6 +26,7 @@ interface Found {
 class Surveyor {
   private readonly found: Found[] = [];
   private readonly references = new Map<object, Reference>();
+  private fromGetters = 0;
 
   survey(root: unknown): Piece[] {
     this.partFor(root, undefined, undefined);
@@ -39,10 +43,22 @@ class Surveyor {
     if (reference === undefined) {
       const kind = kindOf(value);
       if (kind === Kind.Other) throw notData(value, parent, place);
+      if (this.found.length > MOST_FROM_GETTERS) this.countIfFromGetter(parent as Found, place);
       reference = new Reference(this.found.push({ object: value, kind, parent, place }) - 1);
       this.references.set(value, reference);
     }
     return reference;
+  }
+
+  /** Only for large results, since it is slow. */
+  private countIfFromGetter(parent: Found, place: unknown): void {
+    if (parent.kind > Kind.Record || !getOwnPropertyDescriptor(parent.object, place as string)?.get) return;
+    if (++this.fromGetters <= MOST_FROM_GETTERS) return;
+    throw failure(
+      'ERR_FASTCACHE_NOT_DATA',
+      `Getters in the result have made over ${MOST_FROM_GETTERS} objects, so it may have no end. ` +
+        'Return plain properties instead.',
+    );
   }
 
   private pieceOf(found: Found): Piece {

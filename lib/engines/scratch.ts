@@ -181,6 +181,12 @@ export class Scratch {
     this.words.set(saved, 2 * at);
   }
 
+  /** Writes earlier cells again. */
+  repeat(from: number, to: number): void {
+    const at = this.take(to - from);
+    this.words.copyWithin(2 * at, 2 * from, 2 * to);
+  }
+
   /** Orders two runs of the same number of cells, in no meaningful way. */
   compare(a: number, b: number, cells: number): number {
     const { words } = this;

@@ -26,15 +26,23 @@ export interface Rules {
   numberFor(object: Hashable): number;
 }
 
-/** What stays the same throughout one argument. */
-export interface Walk {
-  readonly mode: ObjectsMode;
-  /** The cell that the key must not pass. */
-  readonly limit: number;
-  /** Whether a plain object at the top counts as keyword arguments. */
-  readonly keywords: boolean;
+/** From this many cells on, a container that occurs twice in one argument is copied rather than walked. */
+const LEAST_REPEATED = 1024;
+
+/** The walk through one argument. */
+export class Walk {
   /** Whether an outer value is being considered for a snapshot, which makes inner ones pointless. */
-  readonly nested: boolean;
+  considering = false;
+  /** Large containers that have been written. Without this, one that doubles at each level takes seconds. */
+  written: Map<object, { start: number; end: number; depth: number }> | undefined = undefined;
+
+  constructor(
+    readonly mode: ObjectsMode,
+    /** The cell that the key must not pass. */
+    readonly limit: number,
+    /** Whether a plain object at the top counts as keyword arguments. */
+    readonly keywords = false,
+  ) {}
 }
 
 type Outcome = Refusal | undefined;
@@ -114,10 +122,27 @@ export class Encoder {
       if (!areKeywords && (kind > Kind.Record || !isFrozen(object))) return new Refusal('mutable', object);
     }
     if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
-    if (this.scratch.top > walk.limit) return new Refusal('tooLarge', object);
-    if (kind <= Kind.Record) return this.freezable(object, kind, walk, depth);
-    this.changeables++;
-    return this.builtIn(object, kind, walk, depth);
+    return this.container(object, kind, walk, depth);
+  }
+
+  private container(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
+    const { scratch } = this;
+    const start = scratch.top;
+    if (start > walk.limit) return new Refusal('tooLarge', object);
+    const earlier = walk.written?.get(object);
+    if (earlier !== undefined && depth <= earlier.depth) {
+      if (start + earlier.end - earlier.start > walk.limit) return new Refusal('tooLarge', object);
+      scratch.repeat(earlier.start, earlier.end);
+      return undefined;
+    }
+    const refusal =
+      kind <= Kind.Record
+        ? this.freezable(object, kind, walk, depth)
+        : this.builtIn(object, kind, walk, depth);
+    if (depth > 0 && scratch.top - start >= LEAST_REPEATED) {
+      (walk.written ??= new Map()).set(object, { start, end: scratch.top, depth });
+    }
+    return refusal;
   }
 
   private equatable(object: Hashable): Outcome {
@@ -139,15 +164,16 @@ export class Encoder {
       return undefined;
     }
     this.changeables++;
-    const considered = note !== undefined && note !== 'changeable' && !walk.nested;
+    const considered = note !== undefined && note !== 'changeable' && !walk.considering;
     const constant = considered && isConstant(object);
-    const inner = considered ? { ...walk, nested: true } : walk;
+    if (considered) walk.considering = true;
     const start = scratch.top;
     const refusal =
-      kind === Kind.Array ? this.array(object as unknown[], inner, depth) : this.record(object, inner, depth);
+      kind === Kind.Array ? this.array(object as unknown[], walk, depth) : this.record(object, walk, depth);
     if (refusal !== undefined) return refusal;
 
     if (considered) {
+      walk.considering = false;
       snapshots.note(object, constant ? { cells: scratch.save(start, scratch.top), depth } : 'changeable');
     } else if (scratch.top - start >= LEAST_REMEMBERED && note === undefined && isFrozen(object)) {
       snapshots.note(object, 'seen');
@@ -223,6 +249,7 @@ export class Encoder {
 
   private builtIn(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
     const { scratch } = this;
+    this.changeables++;
     if (kind >= Kind.ArrayBuffer) {
       const view = viewOf(object, kind);
       if (scratch.top + view.byteLength / 8 > walk.limit) return new Refusal('tooLarge', object);

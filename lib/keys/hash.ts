@@ -2,7 +2,7 @@ import { describe } from '../describe';
 import { absorb, hashWords } from '../engines/hash-words';
 import { Scratch } from '../engines/scratch';
 import { failure } from '../errors';
-import { Encoder, MOST_CELLS } from './encoder';
+import { Encoder, MOST_CELLS, Walk } from './encoder';
 import { hashCodeOf } from './equatables';
 import { Refusal } from './refusal';
 
@@ -19,7 +19,7 @@ function digest(encoder: Encoder, value: unknown): number | Refusal {
   const start = scratch.top;
   const limit = start + MOST_CELLS;
   try {
-    const refusal = encoder.value(value, { mode: 'hashable', limit, keywords: false, nested: false }, 0);
+    const refusal = encoder.value(value, new Walk('hashable', limit), 0);
     if (refusal !== undefined) return refusal;
     return scratch.top > limit
       ? new Refusal('tooLarge', value)

@@ -5,7 +5,7 @@ import { failure, warn } from '../errors';
 import { isObject } from '../kinds';
 import type { Settings } from '../options';
 import type { Hashable, ObjectsMode } from '../types';
-import { Encoder, MOST_CELLS, type Rules, type Walk } from './encoder';
+import { Encoder, MOST_CELLS, type Rules, Walk } from './encoder';
 import { Equatables } from './equatables';
 import { Refusal } from './refusal';
 import { writeState } from './state';
@@ -58,7 +58,7 @@ export class KeyBuilder implements Rules {
         scratch.number(part);
         continue;
       }
-      const walk: Walk = { mode: this.mode, limit, keywords: index === parts.length - 1, nested: false };
+      const walk = new Walk(this.mode, limit, index === parts.length - 1);
       const refusal = encoder.value(part, walk, 0);
       if (refusal !== undefined) return refusal.inside(undefined, this.nameOfPart(index));
     }
@@ -143,19 +143,15 @@ export class KeyBuilder implements Rules {
     const refusal = this.writeState(limit);
     if (refusal !== undefined || !this.settings.method) return refusal;
     if (isObject(self)) return this.encoder.identity(self);
-    const walk: Walk = { mode: 'identity', limit, keywords: false, nested: false };
-    return this.encoder.value(self, walk, 0)?.inside(undefined, 'this');
+    return this.encoder.value(self, new Walk('identity', limit), 0)?.inside(undefined, 'this');
   }
 
   private writeState(limit: number): Refusal | undefined {
     const { state } = this.settings;
     if (state === undefined) return undefined;
-    const walk: Walk = { mode: 'value', limit, keywords: false, nested: false };
-    const refusal = writeState(state, this.scratch, this.encoder, walk);
-    return (refusal ?? (this.scratch.top > limit ? new Refusal('tooLarge', state) : undefined))?.inside(
-      undefined,
-      'state',
-    );
+    let refusal = writeState(state, this.scratch, this.encoder, new Walk('value', limit));
+    if (this.scratch.top > limit) refusal ??= new Refusal('tooLarge', state);
+    return refusal?.inside(undefined, 'state');
   }
 
   private nameOfPart(index: number): string {

@@ -87,6 +87,8 @@ function openSession() {
   session.core = addon.open(session.control, session.reply);
   session.core.useScratch(session.scratch);
   session.core.createTable(2);
+  session.core.declare('fuzz', 'terms', 4, 1e5, Infinity, 'source');
+  session.core.connect('fuzz', session.mailbox);
   session.buffers = [session.control, session.reply, session.scratch, session.mailbox];
   return session;
 }
@@ -146,13 +148,19 @@ function scribble({ control, scratch, mailbox, buffers }) {
   if (draw(2000) === 0) target.forEach((_, at) => (target[at] = flag() ? number() : draw(2 ** 32)));
 }
 
+/** What must come just before some exports, for them to have anything to do. */
+const PRELUDES = {
+  wait: (core) => [core.erase(0, 0), core.begin(0, 0, false, Infinity), core.begin(0, 0, false, Infinity)],
+  finish: (core) => [core.erase(0, 0), core.begin(0, 0, flag(), 0)],
+  collect: (core) => [core.set(0, 0, 20), core.peek(0, 0)],
+};
+
 const accepted = new Map();
 
 function step(session) {
   const makers = (session.makers ??= argumentsFor(session));
   const exported = draw(3) ? pick(Object.keys(session.core)) : pick(['find', 'add']);
-  // A call waits only behind another for the same key.
-  if (exported === 'wait') for (let i = 0; i < 2; i++) session.core.begin(0, 0, false, Infinity);
+  if (flag()) PRELUDES[exported]?.(session.core);
   const args = makers[exported].map((make) => (draw(15) ? make() : junk()));
   if (draw(30) === 0) args.length = draw(8);
   scribble(session);
