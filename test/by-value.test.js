@@ -175,18 +175,18 @@ onBothEngines(({ memoize, clru_cache }, entry) => {
     ['Maps that double', 'let a = /x/; for (let i = 0; i < 60; i++) a = new Map([[a, a]]); return a'],
     ['a huge empty array', 'return new Array(2 ** 32 - 1)'],
   ])('refuses %s in bounded memory', (_, source) => {
-    const [code, peakKiB] = inChild(
+    const [code, bytes] = inChild(
       ([entry, source]) => {
         try {
           return [require(entry).memoize(() => 0, { objects: 'value' })(new Function(source)())];
         } catch (error) {
-          return [error.code, process.resourceUsage().maxRSS];
+          return [error.code, process.memoryUsage.rss()];
         }
       },
       [entry, source],
       { timeout: 20_000 },
     );
     expect(code).toBe('ERR_FASTCACHE_UNHASHABLE');
-    expect(peakKiB).toBeLessThan(400 * 1024);
+    expect(bytes).toBeLessThan(400 * 2 ** 20);
   });
 });

@@ -370,3 +370,29 @@ test('memory stays within maxbytes and the allowance over a million misses', () 
   expect(misses).toBe(1e6);
   expect(growth).toBeLessThan((32 + 32) * 2 ** 20);
 });
+
+test('and when threads fill the cache in turn, each from its own heap', () => {
+  const growth = inChild(async () => {
+    const turn = tools.gate();
+    const fill = ({ index, turn }) => {
+      const f = require('fastcache').memoize(() => 'x'.repeat(4000), {
+        shared: 'turns',
+        maxbytes: 128 * 2 ** 20,
+      });
+      tools.raise(turn);
+      tools.reach(turn, 5 + index);
+      for (let i = 0; i < 20_000; i++) f(index, i);
+      tools.barrier(turn, 10);
+    };
+    const workers = tools.pool(4, fill, { turn });
+    await tools.reachAsync(turn, 4);
+    const before = await tools.settle();
+    tools.raise(turn);
+    await tools.reachAsync(turn, 9);
+    const after = await tools.settle();
+    tools.raise(turn);
+    await workers;
+    return after.rss - before.rss;
+  });
+  expect(growth).toBeLessThan((128 + 4 * 32) * 2 ** 20);
+});

@@ -30,6 +30,15 @@ SharedCache::Guard Link::Enter() {
   return guard;
 }
 
+// glibc keeps a heap for each thread. What one thread evicts from another's would stay there unused, until
+// every thread had its own max_bytes of it.
+void Link::LeaveAfterStoring(Guard guard) {
+  constexpr std::size_t kMostUnreturned = std::size_t{16} << 20;
+  const std::size_t freed_bytes = cache_.table_.TakeErasedBytes(kMostUnreturned);
+  guard.unlock();
+  ReturnFreedMemory(freed_bytes);
+}
+
 Answer Link::Found(Slot slot) const {
   const SharedTable::Entry& entry = cache_.table_.At(slot);
   const Millis time_left = entry.expires == kForever ? kForever : entry.expires - Now();
@@ -94,7 +103,7 @@ Answer Link::Run(Ticket& ticket, Millis now) {
 }
 
 Status Link::Finish(Ticket& ticket, const SharedValue& value, bool store) {
-  const Guard guard = Enter();
+  Guard guard = Enter();
   Flight& flight = *ticket.flight_;
   if (store && flight.listed) {
     if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
@@ -103,6 +112,7 @@ Status Link::Finish(Ticket& ticket, const SharedValue& value, bool store) {
   if (!flight.result) flight.result = value;
   cache_.Unlist(flight);
   ticket.Leave();
+  LeaveAfterStoring(std::move(guard));
   return Status::kDone;
 }
 
@@ -113,10 +123,11 @@ Answer Link::Peek(const HashedArgs& key) {
 }
 
 Status Link::Set(const HashedArgs& key, SharedValue value) {
-  const Guard guard = Enter();
+  Guard guard = Enter();
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
   cache_.UnlistKey(key);
   cache_.table_.Put(key, std::move(value));
+  LeaveAfterStoring(std::move(guard));
   return Status::kDone;
 }
 

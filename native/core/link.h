@@ -64,6 +64,7 @@ class SharedCache::Link {
 
  private:
   Guard Enter();
+  void LeaveAfterStoring(Guard guard);
   Answer Found(Slot slot) const;
   Answer Advance(Ticket& ticket, Millis timeout);
   Answer Run(Ticket& ticket, Millis now);

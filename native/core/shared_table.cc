@@ -30,7 +30,9 @@ void SharedTable::MakeRoom(std::size_t cost) {
 }
 
 void SharedTable::Erase(Slot slot) noexcept {
-  entry_bytes_ -= CostOf(keys_.KeyAt(slot), entries_[slot].value);
+  const std::size_t cost = CostOf(keys_.KeyAt(slot), entries_[slot].value);
+  entry_bytes_ -= cost;
+  erased_bytes_ += cost;
   entries_[slot] = {};
   by_age_.Remove(slot);
   keys_.Erase(slot);

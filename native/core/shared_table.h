@@ -48,6 +48,11 @@ class SharedTable {
   void EraseExpired();
   void Clear() noexcept;
 
+  // The bytes erased since this last gave any: none until they amount to `least`.
+  std::size_t TakeErasedBytes(std::size_t least) {
+    return erased_bytes_ < least ? 0 : std::exchange(erased_bytes_, 0);
+  }
+
   const Bounds& bounds() const { return bounds_; }
   std::uint32_t size() const { return keys_.size(); }
   std::size_t bytes() const { return entry_bytes_ + keys_.slot_count() * kSlotOverhead; }
@@ -68,6 +73,7 @@ class SharedTable {
   // All entries live equally long, so the order of storing is the order of expiry.
   LruList by_age_;
   std::size_t entry_bytes_ = 0;
+  std::size_t erased_bytes_ = 0;
 };
 
 }  // namespace fastcache
