@@ -63,8 +63,8 @@ export class LocalCache implements cache.Cache {
         const slot = store.front.find(arguments.length, a, b, c);
         const value = store.values[slot];
         if (value === ABSENT) {
-          const result = owner.callShort(this, arguments.length, a, b, c);
-          return result === ABSENT ? byKey.apply(this, arguments as never) : result;
+          if (arguments.length === 0 || arguments.length > 3) return byKey.apply(this, arguments as never);
+          return owner.callShort(this, arguments.length, a, b, c);
         }
         store.table.touch(slot);
         owner.hits++;
@@ -147,12 +147,12 @@ export class LocalCache implements cache.Cache {
     }
   }
 
-  /** `call`, without its array and its rules, for a plain cache and a short key. ABSENT for any other key. */
+  /** `call`, for a plain cache and one to three arguments. Numbers and short strings need no array and no rules. */
   private callShort(self: unknown, count: number, a: unknown, b: unknown, c: unknown): unknown {
     const { scratch, store, running, depth, fn } = this;
     const key = scratch.top;
     const end = scratch.draftShortKey(count, a, b, c);
-    if (end === 0) return ABSENT;
+    if (end === 0) return this.call(self, count === 1 ? [a] : count === 2 ? [a, b] : [a, b, c]);
     const slot = store.find(key);
     if (slot !== Slots.None) {
       store.promote(slot, count, a, b, c);

@@ -128,12 +128,12 @@ export class Scratch {
   }
 
   /**
-   * Writes a closed frame for one to three numbers and short strings, the commonest key by far, at `top` and
+   * Writes a closed frame for one to three arguments that are numbers and short strings, the commonest key by far, at `top` and
    * without moving it. Returns where the frame ends, or 0 if the arguments are anything else.
    */
   draftShortKey(count: number, a: unknown, b: unknown, c: unknown): number {
     const { top, words, numbers } = this;
-    if (count < 1 || count > 3 || top + LONGEST_SHORT_KEY > this.capacity) return 0;
+    if (top + LONGEST_SHORT_KEY > this.capacity) return 0;
     let end = top + 1;
     for (let index = 0; index < count; index++) {
       const value = index === 0 ? a : index === 1 ? b : c;

@@ -122,27 +122,45 @@ export class Encoder {
       if (!areKeywords && (kind > Kind.Record || !isFrozen(object))) return new Refusal('mutable', object);
     }
     if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
-    return this.container(object, kind, walk, depth);
-  }
-
-  private container(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
     const { scratch } = this;
     const start = scratch.top;
     if (start > walk.limit) return new Refusal('tooLarge', object);
+
+    let refusal: Outcome;
+    if (kind > Kind.Record || walk.written !== undefined || this.snapshots.inUse) {
+      refusal = this.maybeKnown(object, kind, walk, depth);
+    } else {
+      this.changeables++;
+      refusal =
+        kind === Kind.Record
+          ? this.record(object, walk, depth)
+          : this.array(object as unknown[], walk, depth);
+    }
+    if (refusal === undefined && scratch.top - start >= LEAST_REMEMBERED)
+      this.noteLarge(object, walk, depth, start);
+    return refusal;
+  }
+
+  private noteLarge(object: object, walk: Walk, depth: number, start: number): void {
+    const { scratch, snapshots } = this;
+    if (snapshots.noteOn(object) === undefined && isFrozen(object)) snapshots.note(object, 'seen');
+    if (depth > 0 && scratch.top - start >= LEAST_REPEATED) {
+      (walk.written ??= new Map()).set(object, { start, end: scratch.top, depth });
+    }
+  }
+
+  /** A container, from earlier cells if this walk has written it before. */
+  private maybeKnown(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
+    const { scratch } = this;
+    const start = scratch.top;
     const earlier = walk.written?.get(object);
     if (earlier !== undefined && depth <= earlier.depth) {
       if (start + earlier.end - earlier.start > walk.limit) return new Refusal('tooLarge', object);
       scratch.repeat(earlier.start, earlier.end);
       return undefined;
     }
-    const refusal =
-      kind <= Kind.Record
-        ? this.freezable(object, kind, walk, depth)
-        : this.builtIn(object, kind, walk, depth);
-    if (depth > 0 && scratch.top - start >= LEAST_REPEATED) {
-      (walk.written ??= new Map()).set(object, { start, end: scratch.top, depth });
-    }
-    return refusal;
+    if (kind > Kind.Record) return this.builtIn(object, kind, walk, depth);
+    return this.freezable(object, kind, walk, depth);
   }
 
   private equatable(object: Hashable): Outcome {
@@ -175,8 +193,6 @@ export class Encoder {
     if (considered) {
       walk.considering = false;
       snapshots.note(object, constant ? { cells: scratch.save(start, scratch.top), depth } : 'changeable');
-    } else if (scratch.top - start >= LEAST_REMEMBERED && note === undefined && isFrozen(object)) {
-      snapshots.note(object, 'seen');
     }
     return undefined;
   }

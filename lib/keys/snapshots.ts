@@ -22,6 +22,10 @@ export class Snapshots {
   private notes: WeakMap<object, Note> | undefined = undefined;
   private bytes = 0;
 
+  get inUse(): boolean {
+    return this.notes !== undefined;
+  }
+
   noteOn(object: object): Note | undefined {
     return this.notes?.get(object);
   }
