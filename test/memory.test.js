@@ -12,6 +12,7 @@ onBothEngines((_, entry) => {
         for (let i = from; i < to; i++) f(`key ${i}`, i % 4 ? i : new Thing());
         return tools.settle();
       };
+      tools.warmHeap();
       const before = await run(0, 2e6);
       const after = await run(2e6, 1e7);
       return {

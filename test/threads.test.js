@@ -360,6 +360,7 @@ test('memory stays within maxbytes and the allowance over a million misses', () 
         shared: 'bounded',
         maxbytes: 32 * 2 ** 20,
       });
+      tools.warmHeap();
       const before = await tools.settle();
       for (let i = 0; i < 1e6; i++) [f(i), f(i)];
       return [(await tools.settle()).rss - before.rss, f.cache_info().misses];

@@ -64,6 +64,12 @@ async function settle() {
   return process.memoryUsage();
 }
 
+/** Grows V8's heap to its working size, which it keeps, so that this is not mistaken for a cache's memory. */
+function warmHeap() {
+  const survivors = new Array(20_000);
+  for (let i = 0; i < 5e6; i++) survivors[i % survivors.length] = new Array(20);
+}
+
 /** A seeded source of integers below a bound. */
 function random(seed) {
   let state = seed;
@@ -73,4 +79,4 @@ function random(seed) {
   };
 }
 
-module.exports = { sleep, spawn, pool, gate, raise, reach, reachAsync, barrier, settle, random };
+module.exports = { sleep, spawn, pool, gate, raise, reach, reachAsync, barrier, settle, warmHeap, random };
