@@ -10,7 +10,8 @@ const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name
   .map((page) => ({ page, text: fs.readFileSync(path.join(ROOT, page), 'utf8') }));
 
 const examples = pages.flatMap(({ page, text }) =>
-  [...text.matchAll(/^```[jt]s\r?\n(.*?)^```/gms)].map(([, code], index) => ({
+  [...text.matchAll(/^```([jt]s)\r?\n(.*?)^```/gms)].map(([, language, code], index) => ({
+    language,
     name: `${path.basename(page, '.md')}-${index}`,
     code,
   })),
@@ -19,17 +20,17 @@ const examples = pages.flatMap(({ page, text }) =>
 const folder = createProject();
 
 beforeAll(() => {
-  for (const { name, code } of examples) {
+  for (const { name, language, code } of examples) {
     const checked = code.replace(/^( *)(.+); \/\/ => (.+)$/gm, '$1deepStrictEqual($2, $3);');
     fs.writeFileSync(
-      path.join(folder, `${name}.mts`),
+      path.join(folder, `${name}.m${language}`),
       `import { deepStrictEqual } from 'node:assert';\n${checked}`,
     );
   }
   expect(
     tsc(
       folder,
-      examples.map(({ name }) => `${name}.mts`),
+      examples.filter(({ language }) => language === 'ts').map(({ name }) => `${name}.mts`),
     ),
   ).toMatchObject({ status: 0, stdout: '' });
 });
