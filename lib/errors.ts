@@ -19,6 +19,8 @@ export function failure(code: ErrorCode, message: string): Error {
   return Object.assign(new CLASSES[code](message), { code });
 }
 
+export const invalidArgument = (message: string): Error => failure('ERR_FASTCACHE_INVALID_ARGUMENT', message);
+
 export function warn(code: 'FASTCACHE_UNHASHABLE' | 'FASTCACHE_NO_ADDON', message: string): void {
   const host: Partial<NodeJS.Process> | undefined = globalThis.process;
   if (typeof host?.emitWarning === 'function') host.emitWarning(message, { code });

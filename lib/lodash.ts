@@ -1,4 +1,4 @@
-import { failure } from './errors';
+import { invalidArgument } from './errors';
 import type { AnyFunction } from './types';
 
 /** Integers below this are also kept in an array, where they are found without hashing. */
@@ -59,7 +59,7 @@ function memoize<F extends AnyFunction>(
     typeof func !== 'function' ||
     (resolver !== undefined && resolver !== null && typeof resolver !== 'function')
   ) {
-    throw failure('ERR_FASTCACHE_INVALID_ARGUMENT', 'Expected a function');
+    throw invalidArgument('Expected a function');
   }
   /* eslint-disable prefer-rest-params -- V8 then allocates nothing for a hit */
   const memoized = function (this: ThisParameterType<F>, first: unknown): unknown {

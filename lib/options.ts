@@ -1,5 +1,5 @@
 import { describe } from './describe';
-import { failure } from './errors';
+import { failure, invalidArgument } from './errors';
 import { Kind, isObject, kindOf } from './kinds';
 import type { AnyFunction, CacheParameters, Options } from './types';
 
@@ -129,8 +129,7 @@ export function asMethod(options: Options): Options {
 export function settle(options: Options, defaults: Defaults, fn: AnyFunction): Settings {
   const tag = (fn as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
   if (tag === 'GeneratorFunction' || tag === 'AsyncGeneratorFunction') {
-    throw failure(
-      'ERR_FASTCACHE_INVALID_ARGUMENT',
+    throw invalidArgument(
       'A generator function cannot be cached, as its result can be used only once. Cache one that returns an array.',
     );
   }

@@ -1,6 +1,6 @@
 import { describe, typeName } from '../describe';
 import type { Slot } from '../engines/engine';
-import { failure } from '../errors';
+import { invalidArgument } from '../errors';
 import type { Hashable } from '../types';
 
 const { getPrototypeOf } = Object;
@@ -20,8 +20,7 @@ export function hashCodeOf(object: Hashable): number {
   const code: unknown = object.hashCode();
   if (typeof code === 'number') return code;
   if (typeof code === 'bigint') return Number(BigInt.asIntN(53, code));
-  throw failure(
-    'ERR_FASTCACHE_INVALID_ARGUMENT',
+  throw invalidArgument(
     `${typeName(object)}'s hashCode() must return a number, not ${describe(code)}. hash(value) makes one.`,
   );
 }

@@ -1,7 +1,7 @@
 import { describe } from '../describe';
 import { absorb, hashWords } from '../engines/hash-words';
 import { Scratch } from '../engines/scratch';
-import { failure } from '../errors';
+import { failure, invalidArgument } from '../errors';
 import { Encoder, MOST_CELLS, Walk } from './encoder';
 import { hashCodeOf } from './equatables';
 import { Refusal } from './refusal';
@@ -47,10 +47,7 @@ export function hash(value: unknown): number {
 
 function combine(items: Iterable<unknown>, step: (total: number, itemHash: number) => number): number {
   if (typeof (items as Partial<Iterable<unknown>> | null | undefined)?.[Symbol.iterator] !== 'function') {
-    throw failure(
-      'ERR_FASTCACHE_INVALID_ARGUMENT',
-      `Expected an iterable, such as an array, not ${describe(items)}.`,
-    );
+    throw invalidArgument(`Expected an iterable, such as an array, not ${describe(items)}.`);
   }
   let total = 0;
   let count = 0;

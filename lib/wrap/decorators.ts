@@ -1,4 +1,4 @@
-import { failure } from '../errors';
+import { invalidArgument } from '../errors';
 import { isObject } from '../kinds';
 import type { AnyFunction } from '../types';
 
@@ -22,8 +22,7 @@ export function isDecoratorCall(given: unknown[]): boolean {
 }
 
 const misplaced = (name: unknown, kind: string): Error =>
-  failure(
-    'ERR_FASTCACHE_INVALID_ARGUMENT',
+  invalidArgument(
     `Only methods and getters can be decorated, not the ${kind} '${String(name)}'. ` +
       'To cache a function held in a field, write `field = memoize(fn)`.',
   );

@@ -1,6 +1,6 @@
 import type { Cache } from '../cache/cache';
 import { describe } from '../describe';
-import { failure } from '../errors';
+import { failure, invalidArgument } from '../errors';
 import { isObject } from '../kinds';
 import type { Settings } from '../options';
 import type { AnyFunction, CacheMembers } from '../types';
@@ -21,8 +21,6 @@ const receiverFirst: Splitter = (given) => [given[0], given.slice(1)];
 
 const wrappings = new WeakMap<object, Wrapping>();
 
-const invalid = (message: string): Error => failure('ERR_FASTCACHE_INVALID_ARGUMENT', message);
-
 function createMembers({ original, settings, cache }: Wrapping, split: Splitter): Members {
   return {
     __wrapped__: original,
@@ -36,7 +34,9 @@ function createMembers({ original, settings, cache }: Wrapping, split: Splitter)
       // A method's instance may come before the array, or be its first element.
       const [self, [args, value]] = given.length > 2 ? split(given) : [undefined, given];
       if (!Array.isArray(args) || given.length < 2) {
-        throw invalid(`cache_set takes an array of arguments and then a value, not ${describe(args)} first.`);
+        throw invalidArgument(
+          `cache_set takes an array of arguments and then a value, not ${describe(args)} first.`,
+        );
       }
       const list = Array.from(args as unknown[]);
       if (given.length > 2) cache.set(self, list, value);
@@ -44,7 +44,7 @@ function createMembers({ original, settings, cache }: Wrapping, split: Splitter)
     },
     cache_lock: (callback) => {
       if (typeof callback !== 'function')
-        throw invalid(`cache_lock takes a function, not ${describe(callback)}.`);
+        throw invalidArgument(`cache_lock takes a function, not ${describe(callback)}.`);
       return cache.lock(callback);
     },
   };

@@ -2,7 +2,7 @@ import type { Cache } from '../cache/cache';
 import { LocalCache } from '../cache/local-cache';
 import { describe } from '../describe';
 import type { Engine } from '../engines/engine';
-import { failure } from '../errors';
+import { failure, invalidArgument } from '../errors';
 import { type Defaults, type Settings, asMethod, readOptions, settle } from '../options';
 import type { AnyFunction, Memoizer, Options } from '../types';
 import { decorate, isDecoratorCall } from './decorators';
@@ -16,8 +16,6 @@ export interface Backend {
   /** Makes a shared cache, or throws why there can be none. */
   share(fn: AnyFunction, settings: Settings): Cache;
 }
-
-const invalid = (message: string): Error => failure('ERR_FASTCACHE_INVALID_ARGUMENT', message);
 
 /** For `async: true`: whatever the function returns or throws becomes a promise. */
 function asAsync(fn: AnyFunction): AnyFunction {
@@ -36,9 +34,11 @@ function createCache(backend: Backend, fn: AnyFunction, settings: Settings): Cac
 export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
   function wrap(original: unknown, options: Options): AnyFunction {
     if (typeof original !== 'function')
-      throw invalid(`Expected a function to cache, not ${describe(original)}.`);
+      throw invalidArgument(`Expected a function to cache, not ${describe(original)}.`);
     if (/^class[\s{]/.test(Function.prototype.toString.call(original))) {
-      throw invalid('A class cannot be cached. Decorate its methods, or cache a function that calls `new`.');
+      throw invalidArgument(
+        'A class cannot be cached. Decorate its methods, or cache a function that calls `new`.',
+      );
     }
     const fn = original as AnyFunction;
     const settings = settle(options, defaults, fn);
@@ -54,11 +54,12 @@ export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
     const [first, typed, state, unhashable] = given;
     if (isDecoratorCall(given)) return apply({}, given);
     if (typeof first === 'function') return wrap(first, readOptions(given[1]));
-    if (typeof given[1] === 'function') throw invalid('The function comes first: pass (fn, options).');
+    if (typeof given[1] === 'function')
+      throw invalidArgument('The function comes first: pass (fn, options).');
 
     const isObjectForm = typeof first === 'object' && first !== null;
     if (given.length > (isObjectForm ? 1 : 4)) {
-      throw invalid('Pass either one object of options, or (maxsize, typed, state, unhashable).');
+      throw invalidArgument('Pass either one object of options, or (maxsize, typed, state, unhashable).');
     }
     const options = readOptions(isObjectForm ? first : { maxsize: first, typed, state, unhashable });
     return (...later: unknown[]) => apply(options, later);
