@@ -1,8 +1,8 @@
-import { loadBackend } from './load-backend';
-import type { Memoizer } from './types';
+import { loadBackend } from './engines/backend';
+import type { Memoizer } from './wrap/types';
 import { JAVASCRIPT_DEFAULTS, PYTHON_DEFAULTS, createMemoizer } from './wrap/memoizer';
 
-export * from './common';
+export * from './wrap/common';
 
 const backend = loadBackend();
 

@@ -1,8 +1,8 @@
 import { pureEngine } from './engines/pure-engine';
-import type { Memoizer } from './types';
+import type { Memoizer } from './wrap/types';
 import { JAVASCRIPT_DEFAULTS, PYTHON_DEFAULTS, createMemoizer, withoutSharing } from './wrap/memoizer';
 
-export * from './common';
+export * from './wrap/common';
 
 const backend = withoutSharing(pureEngine, "Import from 'fastcache' in Node.js, not from 'fastcache/pure'.");
 

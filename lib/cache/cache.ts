@@ -1,19 +1,25 @@
-import type { AnyFunction, CacheInfo } from '../types';
+import type { Engine } from '../engines/engine';
+import type { Settings } from '../wrap/options';
+import type { AnyFunction, CacheInfo } from '../wrap/types';
 
-/** "No value", since `undefined` is one. */
-export const ABSENT: unique symbol = Symbol('absent');
+/** What was wrapped, and how. */
+export interface Wrapping {
+  readonly engine: Engine;
+  readonly original: AnyFunction;
+  readonly settings: Settings;
+}
 
-/** What stands behind a cached function, shared or not. `self` is the call's `this`. */
-export interface Cache {
-  /** Makes the cached function, by the shortest path that its options allow. */
-  createFunction(): AnyFunction;
+/** What stands behind a cached function. `self` is the call's `this`. */
+export interface Cache extends Wrapping {
+  /** Makes the cached function, nameless, for an original of this `length`. It is a method, so `new` refuses it. */
+  createFunction(length: number): AnyFunction;
   info(): CacheInfo;
   clear(): void;
   /** Drops the entries of one instance. */
-  clearReceiver?(self: object): void;
+  clearInstance?(self: object): void;
   has(self: unknown, args: readonly unknown[]): boolean;
   peek(self: unknown, args: readonly unknown[]): unknown;
   delete(self: unknown, args: readonly unknown[]): boolean;
   set(self: unknown, args: readonly unknown[], value: unknown): void;
-  lock<T>(callback: () => T): T;
+  lock?<T>(callback: () => T): T;
 }

@@ -1,7 +1,7 @@
 // Data, taken apart into a flat list from which any number of copies can be built. Neither direction
 // recurses, so depth does not use up the stack.
 
-import type { Kind } from '../kinds';
+import type { Kind } from '../support/kinds';
 
 export type Primitive = string | number | bigint | boolean | null | undefined;
 

@@ -1,4 +1,4 @@
-import { KIND_NAMES, Kind } from '../kinds';
+import { KIND_NAMES, Kind } from '../support/kinds';
 import type { Blueprint, Part, Reference, Piece } from './blueprint';
 
 /** A new copy of the value that the blueprint was taken from. */

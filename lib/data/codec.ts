@@ -1,10 +1,9 @@
 // Blueprints as cells, in the same notation as keys, for a shared cache to hold.
 
-import type { Frame } from '../engines/engine';
 import { Tag } from '../engines/cells';
-import type { Scratch } from '../engines/scratch';
-import { failure } from '../errors';
-import { KIND_NAMES, Kind } from '../kinds';
+import type { Frame, Scratch } from '../engines/scratch';
+import { failure } from '../support/errors';
+import { KIND_NAMES, Kind } from '../support/kinds';
 import { type Blueprint, type Part, Reference, type Piece } from './blueprint';
 
 /** Writes a frame. Gives up as soon as it must take more than `mostCells`, and returns nothing. */

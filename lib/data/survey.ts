@@ -1,6 +1,6 @@
-import { collectionStep, joinPath, propertyStep, typeName } from '../describe';
-import { failure } from '../errors';
-import { Kind, bytesOf, isObject, itemsOf, kindOf, timeOf, viewOf } from '../kinds';
+import { collectionStep, joinPath, propertyStep, typeName } from '../support/describe';
+import { failure } from '../support/errors';
+import { Kind, bytesOf, isObject, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
 import { type Blueprint, type Part, type Primitive, Reference, type Piece } from './blueprint';
 
 const { keys, getOwnPropertyDescriptor, getOwnPropertySymbols } = Object;

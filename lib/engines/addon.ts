@@ -1,87 +1,50 @@
-// Loads the addon, or throws. Only a `require` inside a `try` may lead here, because a bundle may lack even
-// Node's built-ins.
+import { failure } from '../support/errors';
+import { type Addon, Control, type Core, PROTOCOL, Refused, Reply } from './protocol';
 
-import { join } from 'node:path';
-import { failure } from '../errors';
-import type { Frame } from './engine';
-import type { Accelerator } from './scratch';
-
-const PROTOCOL = 'fastcache/1';
-const CONTROL_WORDS = 6 + 2048;
-const REPLY_FIELDS = 9;
-
-/** Any of the addon's functions may answer with one of these. */
-const enum Refusal {
-  BadCall = -1,
-  OutOfMemory = -2,
+/** This copy of the wrapper's connection to the addon. */
+interface Session {
+  readonly core: Core;
+  readonly control: Int32Array;
+  readonly reply: Float64Array;
 }
 
-/** A session's functions, as native/addon/addon.cc exports them. The headers there say what they do. */
-interface Core extends Accelerator {
-  readonly find: () => void;
-  readonly add: () => void;
-  readonly remove: () => void;
-  readonly flush: () => void;
-  createTable(capacity: number): number;
-  tableSize(table: number): number;
-  clearTable(table: number): number;
-  destroyTable(table: number): number;
-
-  declare(
-    name: string,
-    terms: string,
-    maxsize: number,
-    maxbytes: number,
-    ttl: number,
-    source: string,
-  ): string | undefined | Refusal;
-  connect(name: string, mailbox: Int32Array): number;
-  begin(link: number, key: Frame, blocking: boolean, timeout: number): number;
-  wait(ticket: number, timeout: number): number;
-  finish(ticket: number, value: Frame, store: boolean): number;
-  withdraw(ticket: number): number;
-  collect(offset: number): number;
-  has(link: number, key: Frame): number;
-  peek(link: number, key: Frame): number;
-  set(link: number, key: Frame, value: Frame): number;
-  erase(link: number, key: Frame): number;
-  clear(link: number): number;
-  count(link: number): number;
-  countMiss(link: number): number;
-  mergeHits(link: number): number;
-  withLock(link: number, callback: () => void): number;
-}
-
-interface Addon {
-  protocol?: unknown;
-  open(control: Int32Array, reply: Int32Array): Core | Refusal;
-}
+const UNBUNDLE = 'Mark fastcache as external in your bundler (for esbuild, --external:fastcache)';
+const REBUILD = "Install Python, make and a C++17 compiler, then run 'npm rebuild fastcache'";
 
 /** Passes an answer of the addon's on, unless it is a refusal. */
 export function checked<T>(answer: T): T {
-  if (answer === Refusal.OutOfMemory) {
+  if (answer === Refused.OutOfMemory) {
     throw failure(
       'ERR_FASTCACHE_OUT_OF_MEMORY',
       'The cache could not allocate memory. Its entries are intact; clear it or lower its bound.',
     );
   }
-  if (answer === Refusal.BadCall) {
+  if (answer === Refused.BadCall) {
     throw failure('ERR_FASTCACHE_INTERNAL', 'The addon refused a call from its wrapper. Please report this.');
   }
   return answer;
 }
 
-function load(): Addon {
+/** A session, or else why there can be none and what to do about it. */
+function openSession(): Session | string {
   // In a bundle, the search below would start in some other package, and might load that one's addon.
-  if (typeof __filename !== 'string' || !__filename.endsWith(join('dist', 'engines', 'addon.js'))) {
-    throw new Error('fastcache has been bundled');
+  if (typeof __filename !== 'string' || !/[\\/]dist[\\/]fastcache-native\.js$/.test(__filename)) {
+    return `The addon cannot be loaded from a bundle. ${UNBUNDLE}.`;
   }
-  const findAddon = require('node-gyp-build') as (root: string) => Addon;
-  const addon = findAddon(join(__dirname, '..', '..'));
-  if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
-  return addon;
+  try {
+    const addon = (require('node-gyp-build') as (root: string) => Addon)(`${__dirname}/..`);
+    if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
+    const control = new Int32Array(new SharedArrayBuffer(4 * Control.End));
+    const reply = new Float64Array(new SharedArrayBuffer(8 * Reply.End));
+    return { core: checked(addon.open(control, new Int32Array(reply.buffer))) as Core, control, reply };
+  } catch (error) {
+    const [cause] = String((error as Partial<Error> | undefined)?.message ?? error).split('\n');
+    return `The addon could not be loaded (${cause.trim()}). ${REBUILD}.`;
+  }
 }
 
-export const control = new Int32Array(new SharedArrayBuffer(4 * CONTROL_WORDS));
-export const reply = new Float64Array(new SharedArrayBuffer(8 * REPLY_FIELDS));
-export const core = checked(load().open(control, new Int32Array(reply.buffer))) as Core;
+const session = openSession();
+
+/** Set if the addon is not there, in which case nothing may use the three below. */
+export const whyNoAddon = typeof session === 'string' ? session : undefined;
+export const { core, control, reply } = session as Session;

@@ -33,9 +33,3 @@ export const enum Tag {
   /** Plus a Kind. Payload: the number of parts that follow; for a record in a key, of fields, and its Shape. */
   Object,
 }
-
-/** The words of a frame's header cell. */
-export const enum Header {
-  Size,
-  Hash,
-}

@@ -1,30 +1,20 @@
-import type { Scratch } from './scratch';
+import type { Frame, Scratch } from './scratch';
 
-/** An entry's number, fixed while the entry lives. Values are kept in JavaScript, by slot. */
+/** An entry's number, fixed while the entry lives. */
 export type Slot = number;
-
-/** The offset in the scratch buffer of a key's header cell. */
-export type Frame = number;
 
 export const enum Slots {
   /** Never an entry. */
   None = 0,
-  /** The most entries in one table, since V8 cannot grow the array of values much further. */
+  /** The most entries in one cache, since V8 cannot grow the array of values much further. */
   Most = 2 ** 26,
 }
 
-/** Keys in exact LRU order. A call that throws has changed nothing. */
+/** Keys made of cells, each filed under a slot that the caller chooses. */
 export interface Table {
-  readonly size: number;
-  /** Leaves the order alone, and the key's hash in its frame. */
-  find(key: Frame): Slot;
-  /** Makes an entry the most recently used. */
-  touch(slot: Slot): void;
-  /**
-   * Adds a key that has been through `find`. A full table reuses the slot of its oldest entry. Gives no slot
-   * if the key is there by now, or if memory ran out.
-   */
-  add(key: Frame): Slot;
+  /** The key's slot. A new key is filed under `spare`, unless that is None or memory has run out. */
+  find(key: Frame, spare: Slot): Slot;
+  /** Drops the slot's key, if it has one. */
   remove(slot: Slot): void;
   clear(): void;
 }
@@ -33,5 +23,9 @@ export interface Table {
 export interface Engine {
   readonly name: 'native' | 'js';
   readonly scratch: Scratch;
-  createTable(capacity: number): Table;
+  /** From this many entries on, a Table is quicker than a TupleTable. */
+  readonly mostTuples: number;
+  /** Milliseconds from any origin, which are cheap to read but lag by a few. NaN if there are none. */
+  coarseNow(): number;
+  createTable(): Table;
 }

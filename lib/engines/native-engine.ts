@@ -1,10 +1,64 @@
-import { core } from './addon';
-import type { Engine } from './engine';
-import { NativeTable } from './native-table';
-import { Scratch } from './scratch';
+import { checked, control, core, reply } from './addon';
+import { type Engine, type Slot, Slots, type Table } from './engine';
+import { Control, Refused, Reply } from './protocol';
+import { type Frame, Scratch } from './scratch';
 
-export const nativeEngine: Engine = {
-  name: 'native',
-  scratch: new Scratch(core),
-  createTable: (capacity) => new NativeTable(capacity),
-};
+const UNOPENED = -1;
+
+const abandonedTables = new FinalizationRegistry<number>((handle) => core.destroyTable(handle));
+
+/** A table in the C++ core. It takes no native memory until it is first used. */
+class NativeTable implements Table {
+  private handle = UNOPENED;
+  /** A slot whose key goes with the next call to the core, so that an eviction needs no call of its own. */
+  private doomed: Slot = Slots.None;
+
+  find(key: Frame, spare: Slot): Slot {
+    if (this.handle === UNOPENED) this.open();
+    control[Control.Frame] = key;
+    control[Control.Spare] = spare;
+    const slot = this.send(core.find);
+    return slot >= 0 ? slot : slot === Refused.OutOfMemory ? Slots.None : checked(slot);
+  }
+
+  remove(slot: Slot): void {
+    if (this.handle === UNOPENED) return;
+    if (this.doomed !== Slots.None) this.send(core.drop);
+    this.doomed = slot;
+  }
+
+  clear(): void {
+    const { handle } = this;
+    if (handle === UNOPENED) return;
+    abandonedTables.unregister(this);
+    this.handle = UNOPENED;
+    this.doomed = Slots.None;
+    core.destroyTable(handle);
+  }
+
+  private send(command: () => void): number {
+    control[Control.Handle] = this.handle;
+    control[Control.Doomed] = this.doomed;
+    command();
+    this.doomed = Slots.None;
+    return control[Control.Result];
+  }
+
+  private open(): void {
+    // Running calls have slots too.
+    const handle = checked(core.createTable(2 * Slots.Most));
+    abandonedTables.register(this, handle, this);
+    this.handle = handle;
+  }
+}
+
+export function createNativeEngine(): Engine {
+  const { readClock } = core;
+  return {
+    name: 'native',
+    scratch: new Scratch(core),
+    mostTuples: 2 ** 13,
+    coarseNow: () => (readClock(), reply[Reply.Clock]),
+    createTable: () => new NativeTable(),
+  };
+}

@@ -1,5 +1,7 @@
-import { Header, Tag } from './cells';
-import type { Frame } from './engine';
+import { Tag } from './cells';
+
+/** The offset of a key's or value's header cell, whose first word is the number of cells that follow. */
+export type Frame = number;
 
 /** Which word of a cell has the exponent, and so the tag. */
 const TAG_WORD = new Int32Array(new Float64Array([1]).buffer)[0] === 0 ? 1 : 0;
@@ -13,8 +15,6 @@ const KEPT_BYTES = 2 ** 20;
 /** Longer than these, one call to the addon beats copying in JavaScript. */
 const LONG_STRING = 32;
 const LONG_BYTES = 256;
-
-const LONGEST_SHORT_KEY = 1 + 3 * (1 + LONG_STRING / 4);
 
 const { max } = Math;
 const { isSafeInteger } = Number;
@@ -44,19 +44,18 @@ export interface Accelerator {
 }
 
 /**
- * The buffer in which keys are laid out for a table to read, used as a stack. A call's key stays in place
- * while user code runs, and the calls which that code makes write above it. Whoever opens a frame resets
+ * The buffer in which keys are laid out for a table to read, used as a stack. Getters and hashCode() run
+ * while a key is half written, and the calls which they make write above it. Whoever opens a frame resets
  * `top` to it, in a `finally` and by assignment, which cannot itself run out of stack.
  */
 export class Scratch {
   top = 0;
-  /** Whether `trim` has something to do. */
-  oversized = false;
   numbers!: Float64Array;
   words!: Int32Array;
   units!: Uint16Array;
   bytes!: Uint8Array;
   private capacity = 0;
+  private oversized = false;
   private readonly small: ArrayBufferLike;
   // V8 does not count shared buffers towards a collection, so dropped ones would pile up.
   private large: WeakRef<ArrayBufferLike> | undefined = undefined;
@@ -66,19 +65,16 @@ export class Scratch {
     this.use(this.small);
   }
 
-  /** Starts a frame, which equals no other until it is closed. */
   open(): Frame {
-    const frame = this.take(1);
-    this.words[2 * frame + Header.Size] = -1;
-    return frame;
+    return this.take(1);
   }
 
   close(frame: Frame): void {
-    this.words[2 * frame + Header.Size] = this.top - frame - 1;
+    this.words[2 * frame] = this.top - frame - 1;
   }
 
   sizeOf(frame: Frame): number {
-    return this.words[2 * frame + Header.Size];
+    return this.words[2 * frame];
   }
 
   /** Claims cells, and returns the first. It may replace the views, so call it before reading them. */
@@ -128,22 +124,22 @@ export class Scratch {
   }
 
   /**
-   * Writes a closed frame for one to three arguments that are numbers and short strings, the commonest key by far, at `top` and
-   * without moving it. Returns where the frame ends, or 0 if the arguments are anything else.
+   * Writes a closed frame for arguments that are numbers and short strings, the commonest key by far, at `top`
+   * and without moving it. False if they are anything else.
    */
-  draftShortKey(count: number, a: unknown, b: unknown, c: unknown): number {
+  draft(args: readonly unknown[]): boolean {
     const { top, words, numbers } = this;
-    if (top + LONGEST_SHORT_KEY > this.capacity) return 0;
+    if (top + 1 + args.length * (1 + LONG_STRING / 4) > this.capacity) return false;
     let end = top + 1;
-    for (let index = 0; index < count; index++) {
-      const value = index === 0 ? a : index === 1 ? b : c;
+    for (let index = 0; index < args.length; index++) {
+      const value = args[index];
       if (typeof value === 'number' && value === value) numbers[end++] = value;
       else if (typeof value === 'string' && value.length <= LONG_STRING)
         end = writeString(words, end, value, Tag.String);
-      else return 0;
+      else return false;
     }
-    words[2 * top + Header.Size] = end - top - 1;
-    return end;
+    words[2 * top] = end - top - 1;
+    return true;
   }
 
   bigint(value: bigint): void {
@@ -181,12 +177,6 @@ export class Scratch {
     this.words.set(saved, 2 * at);
   }
 
-  /** Writes earlier cells again. */
-  repeat(from: number, to: number): void {
-    const at = this.take(to - from);
-    this.words.copyWithin(2 * at, 2 * from, 2 * to);
-  }
-
   /** Orders two runs of the same number of cells, in no meaningful way. */
   compare(a: number, b: number, cells: number): number {
     const { words } = this;
@@ -197,13 +187,16 @@ export class Scratch {
     return 0;
   }
 
-  sameKey(a: Frame, b: Frame): boolean {
-    return this.sizeOf(a) === this.sizeOf(b) && this.compare(a + 1, b + 1, this.sizeOf(a)) === 0;
+  /** Whether the cells from `from` to `to` are the saved ones. */
+  matches(from: number, to: number, saved: Int32Array): boolean {
+    if (2 * (to - from) !== saved.length) return false;
+    for (let i = 0; i < saved.length; i++) if (saved[i] !== this.words[2 * from + i]) return false;
+    return true;
   }
 
-  /** Lets go of the memory of a huge key, once no call is under way. */
+  /** Lets go of the memory of a huge key, once no frame is open. */
   trim(): void {
-    if (this.top === 0) this.use(this.small);
+    if (this.oversized && this.top === 0) this.use(this.small);
   }
 
   private grow(cells: number): void {

@@ -1,14 +1,15 @@
 // The rules for keys, written once for both engines. docs/keys.md states them for users.
 
-import { collectionStep, propertyStep } from '../describe';
+import { collectionStep, propertyStep } from '../support/describe';
 import { Tag } from '../engines/cells';
 import type { Scratch } from '../engines/scratch';
-import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../kinds';
-import type { Hashable, ObjectsMode } from '../types';
+import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
+import type { Hashable, ObjectsMode } from '../wrap/types';
 import { idOf, idOfSymbol } from './identity';
 import { Refusal } from './refusal';
+import { hasNumberTwin } from './tuples';
 import { Shape, Shapes } from './shapes';
-import { LEAST_REMEMBERED, Snapshots, isConstant } from './snapshots';
+import { LEAST_REMEMBERED, Snapshots } from './snapshots';
 
 const { isFrozen, hasOwn, getOwnPropertySymbols } = Object;
 const { hasOwnProperty, propertyIsEnumerable } = Object.prototype;
@@ -26,15 +27,12 @@ export interface Rules {
   numberFor(object: Hashable): number;
 }
 
-/** From this many cells on, a container that occurs twice in one argument is copied rather than walked. */
-const LEAST_REPEATED = 1024;
+let lastWalk = 0;
 
 /** The walk through one argument. */
 export class Walk {
-  /** Whether an outer value is being considered for a snapshot, which makes inner ones pointless. */
-  considering = false;
-  /** Large containers that have been written. Without this, one that doubles at each level takes seconds. */
-  written: Map<object, { start: number; end: number; depth: number }> | undefined = undefined;
+  inConstant = false;
+  readonly id = ++lastWalk;
 
   constructor(
     readonly mode: ObjectsMode,
@@ -53,13 +51,15 @@ const isShortString = (value: unknown): value is string => typeof value === 'str
 export class Encoder {
   /** Goes up with each object that may give other cells next time. */
   changeables = 0;
-  readonly snapshots = new Snapshots();
+  private readonly snapshots: Snapshots;
   private shapes: Shapes | undefined = undefined;
 
   constructor(
     private readonly scratch: Scratch,
     private readonly rules: Rules,
-  ) {}
+  ) {
+    this.snapshots = new Snapshots(scratch);
+  }
 
   /** Each part's cells are checked against the limit here, or by the container that holds it. */
   value(value: unknown, walk: Walk, depth: number): Outcome {
@@ -79,7 +79,7 @@ export class Encoder {
     return undefined;
   }
 
-  identity(object: object): Outcome {
+  private identity(object: object): Outcome {
     if (this.rules.portable) return new Refusal('identityOnly', object);
     this.scratch.tag(Tag.Identity);
     this.scratch.number(idOf(object));
@@ -89,8 +89,7 @@ export class Encoder {
   private rarePrimitive(value: boolean | bigint | symbol | null | undefined, walk: Walk): Outcome {
     const { scratch } = this;
     if (typeof value === 'bigint') {
-      const number = this.rules.typed ? NaN : Number(value);
-      if (Number.isFinite(number) && BigInt(number) === value) scratch.number(number);
+      if (!this.rules.typed && hasNumberTwin(value)) scratch.number(Number(value));
       else scratch.bigint(value);
     } else if (typeof value === 'symbol') {
       const name = Symbol.keyFor(value);
@@ -126,41 +125,27 @@ export class Encoder {
     const start = scratch.top;
     if (start > walk.limit) return new Refusal('tooLarge', object);
 
-    let refusal: Outcome;
-    if (kind > Kind.Record || walk.written !== undefined || this.snapshots.inUse) {
-      refusal = this.maybeKnown(object, kind, walk, depth);
-    } else {
-      this.changeables++;
-      refusal =
-        kind === Kind.Record
-          ? this.record(object, walk, depth)
-          : this.array(object as unknown[], walk, depth);
-    }
-    if (refusal === undefined && scratch.top - start >= LEAST_REMEMBERED)
-      this.noteLarge(object, walk, depth, start);
-    return refusal;
-  }
-
-  private noteLarge(object: object, walk: Walk, depth: number, start: number): void {
-    const { scratch, snapshots } = this;
-    if (snapshots.noteOn(object) === undefined && isFrozen(object)) snapshots.note(object, 'seen');
-    if (depth > 0 && scratch.top - start >= LEAST_REPEATED) {
-      (walk.written ??= new Map()).set(object, { start, end: scratch.top, depth });
-    }
-  }
-
-  /** A container, from earlier cells if this walk has written it before. */
-  private maybeKnown(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
-    const { scratch } = this;
-    const start = scratch.top;
-    const earlier = walk.written?.get(object);
-    if (earlier !== undefined && depth <= earlier.depth) {
-      if (start + earlier.end - earlier.start > walk.limit) return new Refusal('tooLarge', object);
-      scratch.repeat(earlier.start, earlier.end);
+    const note = this.snapshots.noteOn(object, walk.id);
+    if (note?.cells !== undefined && depth <= note.depth) {
+      if (start + note.cells.length / 2 > walk.limit) return new Refusal('tooLarge', object);
+      scratch.restore(note.cells);
       return undefined;
     }
-    if (kind > Kind.Record) return this.builtIn(object, kind, walk, depth);
-    return this.freezable(object, kind, walk, depth);
+    this.changeables++;
+    // The inner parts of a constant need no proof of their own.
+    const proven = note !== undefined && !walk.inConstant && this.snapshots.prove(object, note);
+    if (proven) walk.inConstant = true;
+    const refusal =
+      kind === Kind.Record
+        ? this.record(object, walk, depth)
+        : kind === Kind.Array
+          ? this.array(object as unknown[], walk, depth)
+          : this.builtIn(object, kind, walk, depth);
+    if (proven) walk.inConstant = false;
+    if (refusal === undefined && scratch.top - start >= LEAST_REMEMBERED) {
+      this.snapshots.record(object, note, walk.id, start, depth);
+    }
+    return refusal;
   }
 
   private equatable(object: Hashable): Outcome {
@@ -169,31 +154,6 @@ export class Encoder {
     const number = this.rules.numberFor(object);
     this.scratch.tag(Tag.Equatable);
     this.scratch.number(number);
-    return undefined;
-  }
-
-  /** An array or record, from its snapshot if it has one. */
-  private freezable(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
-    const { scratch, snapshots } = this;
-    const note = snapshots.noteOn(object);
-    if (typeof note === 'object' && depth <= note.depth) {
-      if (scratch.top + note.cells.length / 2 > walk.limit) return new Refusal('tooLarge', object);
-      scratch.restore(note.cells);
-      return undefined;
-    }
-    this.changeables++;
-    const considered = note !== undefined && note !== 'changeable' && !walk.considering;
-    const constant = considered && isConstant(object);
-    if (considered) walk.considering = true;
-    const start = scratch.top;
-    const refusal =
-      kind === Kind.Array ? this.array(object as unknown[], walk, depth) : this.record(object, walk, depth);
-    if (refusal !== undefined) return refusal;
-
-    if (considered) {
-      walk.considering = false;
-      snapshots.note(object, constant ? { cells: scratch.save(start, scratch.top), depth } : 'changeable');
-    }
     return undefined;
   }
 
@@ -265,7 +225,6 @@ export class Encoder {
 
   private builtIn(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
     const { scratch } = this;
-    this.changeables++;
     if (kind >= Kind.ArrayBuffer) {
       const view = viewOf(object, kind);
       if (scratch.top + view.byteLength / 8 > walk.limit) return new Refusal('tooLarge', object);

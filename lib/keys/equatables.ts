@@ -1,7 +1,7 @@
-import { describe, typeName } from '../describe';
+import { describe, typeName } from '../support/describe';
 import type { Slot } from '../engines/engine';
-import { invalidArgument } from '../errors';
-import type { Hashable } from '../types';
+import { invalidArgument } from '../support/errors';
+import type { Hashable } from '../wrap/types';
 
 const { getPrototypeOf } = Object;
 
@@ -73,11 +73,6 @@ export class Equatables {
     const tokens = this.bySlot[slot];
     this.bySlot[slot] = NO_TOKENS;
     for (const token of tokens) this.drop(token);
-  }
-
-  clear(): void {
-    for (let slot = 0; slot < this.bySlot.length; slot++) this.release(slot);
-    this.bySlot = [];
   }
 
   private bucket(code: number): readonly Token[] {

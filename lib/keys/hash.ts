@@ -1,7 +1,7 @@
-import { describe } from '../describe';
+import { describe } from '../support/describe';
 import { absorb, hashWords } from '../engines/hash-words';
 import { Scratch } from '../engines/scratch';
-import { failure, invalidArgument } from '../errors';
+import { failure, invalidArgument } from '../support/errors';
 import { Encoder, MOST_CELLS, Walk } from './encoder';
 import { hashCodeOf } from './equatables';
 import { Refusal } from './refusal';
@@ -26,7 +26,7 @@ function digest(encoder: Encoder, value: unknown): number | Refusal {
       : hashWords(scratch.words, 2 * start, 2 * scratch.top);
   } finally {
     scratch.top = start;
-    if (scratch.oversized) scratch.trim();
+    scratch.trim();
   }
 }
 

@@ -9,7 +9,8 @@ const ids = new WeakMap<WeakKey, number>();
 const strongIds = new Map<WeakKey, number>();
 let lastId = 0;
 
-class Adopter {
+/** Lets a subclass add its private fields to any object. */
+export class Adopter {
   constructor(object: object) {
     return object;
   }

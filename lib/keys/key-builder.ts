@@ -1,10 +1,8 @@
-import type { Frame } from '../engines/engine';
-import { Tag } from '../engines/cells';
-import type { Scratch } from '../engines/scratch';
-import { failure, warn } from '../errors';
-import { isObject } from '../kinds';
-import type { Settings } from '../options';
-import type { Hashable, ObjectsMode } from '../types';
+import type { Wrapping } from '../cache/cache';
+import type { Frame, Scratch } from '../engines/scratch';
+import { failure, warn } from '../support/errors';
+import type { Settings } from '../wrap/options';
+import type { Hashable, ObjectsMode } from '../wrap/types';
 import { Encoder, MOST_CELLS, type Rules, Walk } from './encoder';
 import { Equatables } from './equatables';
 import { Refusal } from './refusal';
@@ -13,137 +11,107 @@ import { writeState } from './state';
 /** True if the state has changed. It may run user code. */
 export type StateWatch = () => boolean;
 
-export const NEVER_CHANGED: StateWatch = () => false;
+const NEVER_CHANGED: StateWatch = () => false;
 
-/** Turns the calls of one cached function into keys: the state, then `this`, then the parts. */
+/** The functions that have warned of an unhashable argument. */
+const warned = new WeakSet<Wrapping>();
+
+/** Writes the keys of one cached function as cells: the state, then the parts. */
 export class KeyBuilder implements Rules {
   readonly typed: boolean;
   readonly portable: boolean;
   readonly equatables = new Equatables();
   readonly encoder: Encoder;
+  private readonly scratch: Scratch;
+  private readonly settings: Settings;
   private readonly mode: ObjectsMode;
-  private warned = false;
+  /** The state's cells in the key that was last written. */
+  private stateCells: Int32Array | undefined = undefined;
 
-  constructor(
-    private readonly scratch: Scratch,
-    private readonly settings: Settings,
-  ) {
+  constructor(private readonly owner: Wrapping) {
+    const { settings, engine } = owner;
+    this.scratch = engine.scratch;
+    this.settings = settings;
     this.typed = settings.typed;
     this.portable = settings.shared !== undefined;
     this.mode = settings.key ? 'value' : settings.objects;
-    this.encoder = new Encoder(scratch, this);
+    this.encoder = new Encoder(engine.scratch, this);
   }
 
   numberFor(object: Hashable): number {
     return this.equatables.hold(object);
   }
 
-  /** What is keyed: the arguments, or what the option `key` makes of them. */
-  partsOf(self: unknown, args: readonly unknown[]): readonly unknown[] {
-    const { key } = this.settings;
-    return key === undefined ? args : [key.apply(self, args as unknown[])];
+  /**
+   * Fills an open frame and closes it. If there can be no key, it follows the option `unhashable`: throws,
+   * or gives false, and for a call that will now run uncached it may warn.
+   */
+  write(frame: Frame, parts: readonly unknown[], running: boolean, mode = this.mode): boolean {
+    const refusal = this.writeCells(frame, parts, mode);
+    if (refusal === undefined) return true;
+    const { unhashable } = this.settings;
+    if (unhashable === 'error') {
+      throw failure(
+        'ERR_FASTCACHE_UNHASHABLE',
+        `Unhashable argument: ${refusal.explain()} To run such calls uncached, set unhashable: 'ignore'.`,
+      );
+    }
+    if (unhashable === 'warning' && running && !warned.has(this.owner)) {
+      warned.add(this.owner);
+      warn('FASTCACHE_UNHASHABLE', `Unhashable arguments cannot be cached: ${refusal.explain()}`);
+    }
+    return false;
   }
 
-  /** Fills an open frame and closes it. */
-  write(frame: Frame, self: unknown, parts: readonly unknown[]): Refusal | undefined {
-    const { scratch, encoder, settings } = this;
-    const limit = frame + 1 + MOST_CELLS;
-    if (settings.state !== undefined || settings.method) {
-      const refusal = this.writeContext(self, limit);
-      if (refusal !== undefined) return refusal;
+  /** Runs `action` with an open frame. */
+  withFrame<T>(action: (frame: Frame) => T): T {
+    const { scratch } = this;
+    const mark = this.equatables.held.length;
+    const frame = scratch.open();
+    try {
+      return action(frame);
+    } finally {
+      scratch.top = frame;
+      this.equatables.letGo(mark);
+      scratch.trim();
     }
+  }
+
+  /** A test for whether the state has changed since the last key was written. */
+  watchState(): StateWatch {
+    const { scratch, stateCells } = this;
+    if (stateCells === undefined) return NEVER_CHANGED;
+    const differs = (frame: Frame): boolean =>
+      this.writeState(frame + 1 + MOST_CELLS) !== undefined ||
+      !scratch.matches(frame + 1, scratch.top, stateCells);
+    return () => this.withFrame(differs);
+  }
+
+  private writeCells(frame: Frame, parts: readonly unknown[], mode: ObjectsMode): Refusal | undefined {
+    const { scratch, encoder } = this;
+    const limit = frame + 1 + MOST_CELLS;
+    const stateRefusal = this.writeState(limit);
+    if (stateRefusal !== undefined) return stateRefusal;
+    const endOfState = scratch.top;
     for (let index = 0; index < parts.length; index++) {
       const part = parts[index];
       if (typeof part === 'number') {
         scratch.number(part);
         continue;
       }
-      const walk = new Walk(this.mode, limit, index === parts.length - 1);
-      const refusal = encoder.value(part, walk, 0);
+      const refusal = encoder.value(part, new Walk(mode, limit, index === parts.length - 1), 0);
       if (refusal !== undefined) return refusal.inside(undefined, this.nameOfPart(index));
     }
-    if (scratch.top > limit) return this.tooLarge(parts);
+    if (scratch.top > limit)
+      return new Refusal('tooLarge', parts.at(-1)).inside(undefined, this.nameOfPart(parts.length - 1));
     scratch.close(frame);
+    if (
+      endOfState > frame + 1 &&
+      !(this.stateCells && scratch.matches(frame + 1, endOfState, this.stateCells))
+    ) {
+      this.stateCells = scratch.save(frame + 1, endOfState);
+    }
     return undefined;
-  }
-
-  /** Follows the option `unhashable` for a call. Returns if the function is to run uncached. */
-  tolerate(refusal: Refusal): void {
-    const { unhashable } = this.settings;
-    if (unhashable === 'error') throw this.errorFor(refusal);
-    if (unhashable === 'warning' && !this.warned) {
-      this.warned = true;
-      warn('FASTCACHE_UNHASHABLE', `Unhashable arguments cannot be cached: ${refusal.explain()}`);
-    }
-  }
-
-  /** For the `cache_*` members: runs `action` on a call's key. Gives `otherwise` if there can be none. */
-  withKey<T>(
-    self: unknown,
-    args: readonly unknown[],
-    otherwise: T,
-    action: (key: Frame, mark: number) => T,
-  ): T {
-    if (this.settings.maxsize === 0) return otherwise;
-    return this.withFrame((frame, mark) => {
-      const refusal = this.write(frame, self, this.partsOf(self, args));
-      if (refusal === undefined) return action(frame, mark);
-      if (this.settings.unhashable === 'error') throw this.errorFor(refusal);
-      return otherwise;
-    });
-  }
-
-  /** Runs `action` with an open frame, and with the mark above which it holds equatables. */
-  withFrame<T>(action: (frame: Frame, mark: number) => T): T {
-    const { scratch, equatables } = this;
-    const mark = equatables.held.length;
-    const frame = scratch.open();
-    try {
-      return action(frame, mark);
-    } finally {
-      scratch.top = frame;
-      this.tidy(mark);
-    }
-  }
-
-  /** Ends a call's use of a key, once `scratch.top` is back. */
-  tidy(mark: number): void {
-    if (this.equatables.held.length > mark) this.equatables.letGo(mark);
-    if (this.scratch.oversized) this.scratch.trim();
-  }
-
-  /** A test for whether the state has changed since the key was built. It outlives the key's frame. */
-  watchState(key: Frame): StateWatch {
-    if (this.settings.state === undefined) return NEVER_CHANGED;
-    const saved = this.scratch.save(key + 1, this.endOfState(key));
-    return () => this.stateDiffersFrom(saved);
-  }
-
-  private stateDiffersFrom(saved: Int32Array): boolean {
-    return this.withFrame((frame) => {
-      if (this.writeState(frame + 1 + MOST_CELLS) !== undefined) return true;
-      const { words, top } = this.scratch;
-      const from = 2 * (frame + 1);
-      return 2 * top - from !== saved.length || saved.some((word, at) => word !== words[from + at]);
-    });
-  }
-
-  /** Whether a key is that of a call on the instance with this id. */
-  isCallOn(key: Frame, id: number): boolean {
-    if (this.scratch.sizeOf(key) < 0) return false;
-    const at = this.endOfState(key);
-    return this.scratch.tagAt(at) === Tag.Identity && this.scratch.numbers[at + 1] === id;
-  }
-
-  private endOfState(key: Frame): number {
-    return this.settings.state ? key + 2 + this.scratch.payloadAt(key + 1) : key + 1;
-  }
-
-  private writeContext(self: unknown, limit: number): Refusal | undefined {
-    const refusal = this.writeState(limit);
-    if (refusal !== undefined || !this.settings.method) return refusal;
-    if (isObject(self)) return this.encoder.identity(self);
-    return this.encoder.value(self, new Walk('identity', limit), 0)?.inside(undefined, 'this');
   }
 
   private writeState(limit: number): Refusal | undefined {
@@ -154,18 +122,9 @@ export class KeyBuilder implements Rules {
     return refusal?.inside(undefined, 'state');
   }
 
+  /** A method's first part stands for its instance. */
   private nameOfPart(index: number): string {
-    return this.settings.key ? 'key(…)' : `arguments[${index}]`;
-  }
-
-  private tooLarge(parts: readonly unknown[]): Refusal {
-    return new Refusal('tooLarge', parts.at(-1)).inside(undefined, this.nameOfPart(parts.length - 1));
-  }
-
-  private errorFor(refusal: Refusal): Error {
-    return failure(
-      'ERR_FASTCACHE_UNHASHABLE',
-      `Unhashable argument: ${refusal.explain()} To run such calls uncached, set unhashable: 'ignore'.`,
-    );
+    const position = this.settings.method ? index - 1 : index;
+    return position < 0 ? 'this' : this.settings.key ? 'key(…)' : `arguments[${position}]`;
   }
 }

@@ -1,4 +1,4 @@
-import { joinPath, typeName } from '../describe';
+import { joinPath, typeName } from '../support/describe';
 
 const MAP_TO_DATA = "map it to data with the option 'key'";
 

@@ -1,45 +1,65 @@
-import { Kind, isObject, kindOf } from '../kinds';
-import type { Hashable } from '../types';
+import type { Scratch } from '../engines/scratch';
+import { Kind, isObject, kindOf } from '../support/kinds';
+import type { Hashable } from '../wrap/types';
 
 const { isFrozen, getOwnPropertyDescriptor } = Object;
 
 /** Below this many cells, walking again is as cheap as remembering. */
 export const LEAST_REMEMBERED = 64;
+/** The same, for a container that can change, and so is remembered only until the end of its argument. */
+const LEAST_REPEATED = 1024;
 /** Snapshots outlive their entries, so all are forgotten once they add up to this. */
 const MOST_BYTES = 16 * 2 ** 20;
 
-export interface Snapshot {
-  readonly cells: Int32Array;
+interface Note {
+  /** Whether the container can never change. Unknown until it comes a second time: proof takes several walks. */
+  constant: boolean | undefined;
+  /** The last walk that met it. */
+  walk: number;
+  cells: Int32Array | undefined;
   /** The cells hold at this depth and above; any deeper, they might pass the limit on nesting. */
-  readonly depth: number;
+  depth: number;
 }
 
-/** Proving a value constant costs several walks, so it waits until the value comes a second time. */
-export type Note = Snapshot | 'seen' | 'changeable';
-
-/** The cells of large frozen values that can never change, so that they need not be walked again. */
+/**
+ * The cells of large containers that have come twice, so that they need not be walked again: for good if they
+ * are constant, and otherwise within one walk, where a value that doubles at each level would take seconds.
+ */
 export class Snapshots {
   private notes: WeakMap<object, Note> | undefined = undefined;
   private bytes = 0;
 
-  get inUse(): boolean {
-    return this.notes !== undefined;
+  constructor(private readonly scratch: Scratch) {}
+
+  /** Any cells in the note hold for this walk. */
+  noteOn(object: object, walk: number): Note | undefined {
+    const note = this.notes?.get(object);
+    if (note !== undefined && !note.constant && note.walk !== walk) note.cells = undefined;
+    return note;
   }
 
-  noteOn(object: object): Note | undefined {
-    return this.notes?.get(object);
+  prove(object: object, note: Note): boolean {
+    return isFrozen(object) && (note.constant ??= isConstant(object));
   }
 
-  note(object: object, note: Note): void {
-    const bytes = typeof note === 'string' ? 64 : note.cells.byteLength;
-    if (this.bytes + bytes > MOST_BYTES) this.clear();
+  /** Takes note of a container whose cells have just been written, from `start` on. */
+  record(object: object, note: Note | undefined, walk: number, start: number, depth: number): void {
+    const { scratch } = this;
+    if (note === undefined) {
+      if ((depth === 0 || scratch.top - start < LEAST_REPEATED) && !isFrozen(object)) return;
+      note = { constant: undefined, walk, cells: undefined, depth };
+    } else if (note.constant || note.walk === walk) {
+      note.cells = scratch.save(start, scratch.top);
+      note.depth = depth;
+    }
+    note.walk = walk;
+    const bytes = note.cells?.byteLength ?? 64;
+    if (this.notes === undefined || this.bytes + bytes > MOST_BYTES) {
+      this.notes = new WeakMap();
+      this.bytes = 0;
+    }
     this.bytes += bytes;
-    (this.notes ??= new WeakMap()).set(object, note);
-  }
-
-  clear(): void {
-    this.notes = undefined;
-    this.bytes = 0;
+    this.notes.set(object, note);
   }
 }
 
@@ -47,7 +67,7 @@ export class Snapshots {
  * Whether a value's key can never change. Frozen is not enough: a frozen Map or Date still changes, as do a
  * getter's value and an object's hashCode().
  */
-export function isConstant(root: object): boolean {
+function isConstant(root: object): boolean {
   const objects = new Set([root]);
   for (const object of objects) {
     const { hashCode, equals } = object as Partial<Hashable>;

@@ -1,7 +1,7 @@
-import { collectionStep, propertyStep } from '../describe';
+import { collectionStep, propertyStep } from '../support/describe';
 import { Tag } from '../engines/cells';
 import type { Scratch } from '../engines/scratch';
-import { Kind, itemsOf, kindOf } from '../kinds';
+import { Kind, itemsOf, kindOf } from '../support/kinds';
 import type { Encoder, Walk } from './encoder';
 import type { Refusal } from './refusal';
 

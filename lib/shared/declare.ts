@@ -1,8 +1,8 @@
-import { describe } from '../describe';
+import { describe } from '../support/describe';
 import { checked, core } from '../engines/addon';
-import { failure } from '../errors';
-import type { Settings } from '../options';
-import type { AnyFunction } from '../types';
+import { failure } from '../support/errors';
+import type { Settings } from '../wrap/options';
+import type { AnyFunction } from '../wrap/types';
 
 /** The options on which all users of a name must agree. */
 const TERMS = ['maxsize', 'maxbytes', 'ttl', 'typed', 'objects', 'async'] as const;

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { checked, core } from '../engines/addon';
 import type { Slot } from '../engines/engine';
-import { Mailbox, Status } from './protocol';
+import { Mailbox, Status } from '../engines/protocol';
 import { Pulse } from './pulse';
 
 /** The real clock, even where `performance` has been faked: the other threads go by it. */

@@ -1,6 +1,7 @@
-import { ABSENT } from '../cache/cache';
-import { Store } from '../cache/store';
-import { type Engine, type Frame, type Slot, Slots } from '../engines/engine';
+import type { Wrapping } from '../cache/cache';
+import { type Observer, Store, VACANT } from '../cache/store';
+import { type Slot, Slots } from '../engines/engine';
+import type { Frame } from '../engines/scratch';
 
 /** This thread's decoded copy of a shared entry. */
 export interface Replica {
@@ -10,6 +11,8 @@ export interface Replica {
   readonly version: number;
   /** By `realNow`. */
   readonly expires: number;
+  /** The size of key and value together. */
+  readonly cells: number;
 }
 
 const MOST_REPLICAS = 2 ** 14;
@@ -17,39 +20,29 @@ const MOST_REPLICAS = 2 ** 14;
 const MOST_CELLS = 2 ** 20;
 
 /** A bounded, private cache of replicas, so that most hits neither lock nor decode. */
-export class Replicas {
-  readonly store: Store<Replica>;
-  private cellsBySlot: number[] = [0];
+export class Replicas implements Observer {
+  readonly store: Store;
   private cells = 0;
 
-  constructor(engine: Engine, maxsize: number | null) {
-    this.store = new Store(engine, Math.min(maxsize ?? Infinity, MOST_REPLICAS));
-    this.store.addKeeper(this);
-  }
-
-  /** The key must have been through `store.find`. `cells` is the size of key and value together. */
-  add(key: Frame, replica: Replica, cells: number): void {
-    if (cells > MOST_CELLS) return;
-    if (this.cells + cells > MOST_CELLS) this.store.clear();
-    const slot = this.store.claim(key);
-    if (slot === Slots.None) return;
-    this.cellsBySlot[slot] = cells;
-    this.cells += cells;
-    this.store.values[slot] = replica;
+  constructor(owner: Wrapping) {
+    this.store = new Store(owner, Math.min(owner.settings.maxsize ?? Infinity, MOST_REPLICAS), this);
   }
 
   at(slot: Slot): Replica | undefined {
     const replica = this.store.values[slot];
-    return replica === ABSENT ? undefined : replica;
+    return replica === VACANT ? undefined : (replica as Replica);
   }
 
-  release(slot: Slot): void {
-    this.cells -= this.cellsBySlot[slot] ?? 0;
-    this.cellsBySlot[slot] = 0;
+  /** `key` is the call's parts if they are all primitive, and otherwise their frame. */
+  add(key: readonly unknown[] | Frame, replica: Replica): void {
+    const { store } = this;
+    if (replica.cells > MOST_CELLS) return;
+    while (store.size > 0 && this.cells + replica.cells > MOST_CELLS) store.remove(store.oldest(), 'evicted');
+    const claim = typeof key === 'number' ? store.claimCells(key) : store.claim(key);
+    if (claim < Slots.None && store.fill(-claim, replica)) this.cells += replica.cells;
   }
 
-  clear(): void {
-    this.cellsBySlot = [0];
-    this.cells = 0;
+  removed(replica: unknown): void {
+    this.cells -= (replica as Replica).cells;
   }
 }

@@ -1,12 +1,12 @@
 import type { Blueprint } from '../data/blueprint';
 import { blueprintOf } from '../data/survey';
 import { checked, core, reply } from '../engines/addon';
-import { failure } from '../errors';
+import { failure } from '../support/errors';
 import type { StateWatch } from '../keys/key-builder';
-import { isPromise } from '../kinds';
-import type { AnyFunction } from '../types';
+import { isPromise } from '../support/promises';
+import type { AnyFunction } from '../wrap/types';
 import { type Link, realNow } from './link';
-import { Reply, Status } from './protocol';
+import { Reply, Status } from '../engines/protocol';
 import type { Values } from './values';
 
 /** A call that found no entry. It has a ticket in the core, which must be withdrawn however it ends. */

@@ -1,50 +1,54 @@
-import * as cache from '../cache/cache';
+import type { Cache } from '../cache/cache';
 import { blueprintOf } from '../data/survey';
-import { describe } from '../describe';
 import { checked, core, reply } from '../engines/addon';
-import { type Engine, type Frame, type Slot, Slots } from '../engines/engine';
-import type { Scratch } from '../engines/scratch';
-import { failure } from '../errors';
-import { KeyBuilder } from '../keys/key-builder';
-import { isPromise } from '../kinds';
-import type { Settings } from '../options';
-import type { AnyFunction, CacheInfo } from '../types';
+import { type Engine, type Slot, Slots } from '../engines/engine';
+import { Reply, Status } from '../engines/protocol';
+import type { Frame, Scratch } from '../engines/scratch';
+import type { KeyBuilder } from '../keys/key-builder';
+import { describe } from '../support/describe';
+import { failure } from '../support/errors';
+import { isObject } from '../support/kinds';
+import { isPromise, promising } from '../support/promises';
+import type { Settings } from '../wrap/options';
+import type { AnyFunction, CacheInfo } from '../wrap/types';
 import { declare } from './declare';
 import { Link, realNow } from './link';
-import { Reply, Status } from './protocol';
 import { type Replica, Replicas } from './replicas';
 import { type Miss, Runner } from './runner';
 import { Values } from './values';
 
-const ABSENT: typeof cache.ABSENT = cache.ABSENT;
+/** Longer than this, a string may be unhashable, and should not be written twice. */
+const LONGEST_PLAIN = 2 ** 16;
 
 /** One function's view of a cache that all threads share. */
-export class SharedCache implements cache.Cache {
+export class SharedCache implements Cache {
   private readonly name: string;
   private readonly timeout: number;
   private readonly scratch: Scratch;
-  private readonly replicas: Replicas;
   private readonly values: Values;
   // Made on first use, which keeps a function that is never called small.
-  private lazyKeys: KeyBuilder | undefined = undefined;
+  private lazyReplicas: Replicas | undefined = undefined;
   private lazyRunner: Runner | undefined = undefined;
   private lazyLink: Link | undefined = undefined;
 
   constructor(
-    engine: Engine,
-    private readonly fn: AnyFunction,
-    private readonly settings: Settings,
+    readonly engine: Engine,
+    readonly original: AnyFunction,
+    readonly settings: Settings,
   ) {
     this.name = settings.shared as string;
     this.timeout = settings.timeout as number;
-    declare(this.name, fn, settings);
+    declare(this.name, original, settings);
     this.scratch = engine.scratch;
-    this.replicas = new Replicas(engine, settings.maxsize);
     this.values = new Values(engine.scratch, settings.copy);
   }
 
+  private get replicas(): Replicas {
+    return (this.lazyReplicas ??= new Replicas(this));
+  }
+
   private get keys(): KeyBuilder {
-    return (this.lazyKeys ??= new KeyBuilder(this.scratch, this.settings));
+    return this.replicas.store.cells.keys;
   }
 
   private get link(): Link {
@@ -52,82 +56,90 @@ export class SharedCache implements cache.Cache {
   }
 
   private get runner(): Runner {
-    return (this.lazyRunner ??= new Runner(this.fn, this.timeout, this.values));
+    return (this.lazyRunner ??= new Runner(this.original, this.timeout, this.values));
   }
 
-  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
   createFunction(): AnyFunction {
-    const owner = this;
-    const { settings } = this;
-    const { store } = this.replicas;
-    // Written as in LocalCache, for the same reasons.
-    const { byKey, quick, promising } = {
-      byKey(this: unknown, ...args: unknown[]): unknown {
-        if (settings.maxsize === 0) return owner.runUncached(this, args);
-        return owner.call(this, args, owner.keys.partsOf(this, args));
+    const cache = this; // eslint-disable-line @typescript-eslint/no-this-alias
+    const cached = {
+      ''(this: unknown, ...args: unknown[]): unknown {
+        if (cache.settings.maxsize === 0) return cache.runUncached(this, args);
+        const parts = cache.partsOf(this, args);
+        const { replicas } = cache;
+        const slot = cache.arePlain(parts) ? replicas.store.find(parts) : replicas.store.cells.recall(parts);
+        const replica = cache.currentAt(replicas, slot);
+        return replica === undefined ? cache.call(this, args, parts) : cache.hit(replica);
       },
-      quick(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
-        const slot = store.front.find(arguments.length, a, b, c);
-        const replica = store.values[slot];
-        if (replica === ABSENT || !owner.isCurrent(replica)) return byKey.apply(this, arguments as never);
-        return owner.hit(slot, replica);
-      },
-      promising(this: unknown): Promise<unknown> {
-        try {
-          return Promise.resolve(path.apply(this, arguments as never));
-        } catch (error) {
-          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- passed on as it is
-          return Promise.reject(error);
-        }
-      },
-    };
-    const path: AnyFunction = settings.key || settings.state ? byKey : quick;
-    return settings.async ? promising : path;
-  }
-  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
-
-  private isCurrent({ slot, version, expires }: Replica): boolean {
-    return this.link.versionOf(slot) === version && (expires === Infinity || realNow() < expires);
+    }[''];
+    return this.settings.async ? promising(cached) : cached;
   }
 
-  private hit(slot: Slot, replica: Replica): unknown {
-    this.replicas.store.table.touch(slot);
+  private partsOf(self: unknown, args: readonly unknown[]): readonly unknown[] {
+    const { key } = this.settings;
+    return key === undefined ? args : [key.apply(self, args as unknown[])];
+  }
+
+  /** Whether a call's key is always the same, and writing it runs no user code. */
+  private arePlain(parts: readonly unknown[]): boolean {
+    for (let i = 0; i < parts.length; i++) {
+      const part = parts[i];
+      if (typeof part === 'number') continue;
+      if (typeof part === 'string' ? part.length > LONGEST_PLAIN : isObject(part) || typeof part === 'symbol')
+        return false;
+    }
+    return this.settings.state === undefined;
+  }
+
+  /** A slot's replica, made the newest; unless its entry has left or expired, and then the replica goes too. */
+  private currentAt(replicas: Replicas, slot: Slot): Replica | undefined {
+    const replica = replicas.at(slot);
+    if (replica === undefined) return undefined;
+    const { version, expires } = replica;
+    if (this.link.versionOf(replica.slot) === version && (expires === Infinity || realNow() < expires)) {
+      replicas.store.touch(slot);
+      return replica;
+    }
+    replicas.store.remove(slot, 'expired');
+    return undefined;
+  }
+
+  private hit(replica: Replica): unknown {
     this.link.logHit(replica.slot);
     return this.values.present(replica.value);
   }
 
   private call(self: unknown, args: unknown[], parts: readonly unknown[]): unknown {
-    const { scratch, keys, replicas } = this;
+    const { scratch, keys } = this;
     const key = scratch.open();
     try {
       const { changeables } = keys.encoder;
-      const refusal = keys.write(key, self, parts);
-      if (refusal !== undefined) {
-        keys.tolerate(refusal);
-        return this.runUncached(self, args);
-      }
-      const slot = replicas.store.find(key);
-      const replica = replicas.at(slot);
-      if (replica === undefined || !this.isCurrent(replica)) {
-        if (replica !== undefined) replicas.store.remove(slot);
-        return this.askCore(key, self, args, parts);
-      }
-      if (keys.encoder.changeables === changeables && !this.settings.key && !this.settings.state) {
-        replicas.store.promote(slot, args.length, args[0], args[1], args[2]);
-      }
-      return this.hit(slot, replica);
+      if (!keys.write(key, parts, true)) return this.runUncached(self, args);
+      if (this.arePlain(parts)) return this.askCore(keys, key, self, args, parts);
+      const { replicas } = this;
+      const { cells } = replicas.store;
+      const slot = cells.table.find(key, Slots.None);
+      const replica = this.currentAt(replicas, slot);
+      if (replica === undefined) return this.askCore(keys, key, self, args, parts);
+      if (keys.encoder.changeables === changeables) cells.remember(parts, scratch.sizeOf(key), slot);
+      return this.hit(replica);
     } finally {
       scratch.top = key;
-      keys.tidy(0);
+      scratch.trim();
     }
   }
 
-  private askCore(key: Frame, self: unknown, args: unknown[], parts: readonly unknown[]): unknown {
+  private askCore(
+    keys: KeyBuilder,
+    key: Frame,
+    self: unknown,
+    args: unknown[],
+    parts: readonly unknown[],
+  ): unknown {
     const { link, settings } = this;
-    const stateChanged = this.keys.watchState(key);
+    const stateChanged = keys.watchState();
     const asked = settings.ttl === undefined ? 0 : realNow();
     const status: Status = checked(core.begin(link.handle, key, !settings.async, this.timeout));
-    if (status === Status.Found) return this.values.present(this.replicate(key, asked));
+    if (status === Status.Found) return this.values.present(this.replicate(key, parts, asked));
 
     const retry = (): unknown => this.call(self, args, parts);
     const ticket = reply[Reply.Ticket];
@@ -141,24 +153,33 @@ export class SharedCache implements cache.Cache {
   }
 
   /** Receives the value that the core has just found, and keeps it for later hits. */
-  private replicate(key: Frame, asked: number): unknown {
+  private replicate(key: Frame, parts: readonly unknown[], asked: number): unknown {
     const slot = reply[Reply.Slot] | 0;
     const version = reply[Reply.Version] | 0;
     const expires = asked + reply[Reply.TimeLeft];
     const cells = reply[Reply.Cells] + this.scratch.sizeOf(key);
     const value = this.values.receive();
-    if (slot !== Slots.None) this.replicas.add(key, { value, slot, version, expires }, cells);
+    if (slot !== Slots.None)
+      this.replicas.add(this.arePlain(parts) ? parts : key, { value, slot, version, expires, cells });
     return value;
   }
 
   private runUncached(self: unknown, args: unknown[]): unknown {
     core.countMiss(this.link.handle);
-    const { async, copy } = this.settings;
-    const present = (result: unknown): unknown =>
-      this.values.presentOwn(result, copy === true && blueprintOf(result));
+    const { async } = this.settings;
+    const present = (result: unknown): unknown => this.values.presentOwn(result);
     return async
-      ? Promise.resolve(this.fn.apply(self, args)).then(present)
+      ? Promise.resolve(this.original.apply(self, args)).then(present)
       : present(this.runner.compute(self, args));
+  }
+
+  /** For the members: runs `action` on a call's key. Gives `otherwise` if there can be none. */
+  private withKey<T>(self: unknown, args: readonly unknown[], otherwise: T, action: (key: Frame) => T): T {
+    if (this.settings.maxsize === 0) return otherwise;
+    const { keys } = this;
+    return keys.withFrame((key) =>
+      keys.write(key, this.partsOf(self, args), false) ? action(key) : otherwise,
+    );
   }
 
   private change(member: string, attempt: (link: number) => Status): Status {
@@ -184,12 +205,12 @@ export class SharedCache implements cache.Cache {
 
   clear(): void {
     this.change('cache_clear', (link) => core.clear(link));
-    this.replicas.store.clear();
-    this.keys.encoder.snapshots.clear();
+    this.lazyReplicas?.store.close();
+    this.lazyReplicas = undefined;
   }
 
   has(self: unknown, args: readonly unknown[]): boolean {
-    return this.keys.withKey(
+    return this.withKey(
       self,
       args,
       false,
@@ -198,7 +219,7 @@ export class SharedCache implements cache.Cache {
   }
 
   peek(self: unknown, args: readonly unknown[]): unknown {
-    return this.keys.withKey<unknown>(self, args, undefined, (key) => {
+    return this.withKey<unknown>(self, args, undefined, (key) => {
       if (checked<Status>(core.peek(this.link.handle, key)) !== Status.Found) return undefined;
       const value = this.values.present(this.values.receive());
       return this.settings.async ? Promise.resolve(value) : value;
@@ -206,7 +227,7 @@ export class SharedCache implements cache.Cache {
   }
 
   delete(self: unknown, args: readonly unknown[]): boolean {
-    return this.keys.withKey(
+    return this.withKey(
       self,
       args,
       false,
@@ -215,7 +236,7 @@ export class SharedCache implements cache.Cache {
   }
 
   set(self: unknown, args: readonly unknown[], value: unknown): void {
-    this.keys.withKey(self, args, undefined, (key) => {
+    this.withKey(self, args, undefined, (key) => {
       const sent = this.values.send(blueprintOf(value), (encoded) =>
         this.change('cache_set', (link) => core.set(link, key, encoded)),
       );

@@ -1,21 +1,30 @@
 import type { Blueprint } from '../data/blueprint';
 import { build } from '../data/build';
 import { readBlueprint, writeBlueprint } from '../data/codec';
+import { blueprintOf } from '../data/survey';
+import { type Copier, copierFor } from '../layers/copy';
 import { checked, core, reply } from '../engines/addon';
-import type { Frame } from '../engines/engine';
-import type { Scratch } from '../engines/scratch';
-import type { Settings } from '../options';
-import { Reply } from './protocol';
+
+import type { Frame, Scratch } from '../engines/scratch';
+import type { Settings } from '../wrap/options';
+import { Reply } from '../engines/protocol';
 
 /** 1 GiB, which keeps the scratch buffer within what a typed array can span. */
 const MOST_CELLS = 2 ** 27;
 
 /** Moves results between this thread and the core. */
 export class Values {
+  private readonly copier: Copier;
+  /** Whether the copier's sealed form is the blueprint, which saves making it twice. */
+  private readonly keepsBlueprints: boolean;
+
   constructor(
     private readonly scratch: Scratch,
-    private readonly copy: Settings['copy'],
-  ) {}
+    copy: Settings['copy'],
+  ) {
+    this.copier = copierFor(copy);
+    this.keepsBlueprints = this.copier.seal === blueprintOf;
+  }
 
   /** Runs `action` on the encoded value. Gives `undefined` if the value is too large to encode. */
   send<T>(blueprint: Blueprint, action: (value: Frame) => T): T | undefined {
@@ -26,7 +35,7 @@ export class Values {
       return frame === undefined ? undefined : action(frame);
     } finally {
       scratch.top = top;
-      if (scratch.oversized) scratch.trim();
+      scratch.trim();
     }
   }
 
@@ -37,22 +46,22 @@ export class Values {
     try {
       checked(core.collect(from));
       const blueprint = readBlueprint(scratch, from, scratch.top);
-      return this.copy === true ? blueprint : build(blueprint);
+      return this.keepsBlueprints ? blueprint : build(blueprint);
     } finally {
       scratch.top = from;
-      if (scratch.oversized) scratch.trim();
+      scratch.trim();
     }
   }
 
   /** What a caller gets of a value that was received. */
   present(received: unknown): unknown {
-    const { copy } = this;
-    if (copy === false) return received;
-    return copy === true ? build(received as Blueprint) : copy(received);
+    return this.copier.open(received);
   }
 
   /** What the caller gets of a result that it has computed itself. */
-  presentOwn(result: unknown, blueprint: Blueprint): unknown {
-    return this.present(this.copy === true ? blueprint : result);
+  presentOwn(result: unknown, blueprint?: Blueprint): unknown {
+    return this.present(
+      this.keepsBlueprints && blueprint !== undefined ? blueprint : this.copier.seal(result),
+    );
   }
 }

@@ -1,24 +1,26 @@
-import { invalidArgument } from '../errors';
-import { isObject } from '../kinds';
-import type { AnyFunction } from '../types';
+import { invalidArgument } from '../support/errors';
+import { isObject } from '../support/kinds';
+import type { AnyFunction } from './types';
 
 type Wrap = (member: AnyFunction) => AnyFunction;
 
 /** `(member, context)`, as standard decorators are called. */
-function isStandard([, context]: unknown[]): boolean {
+function isStandard(given: unknown[]): boolean {
+  const context = given[1];
   return isObject(context) && 'kind' in context && 'addInitializer' in context;
 }
 
 /** `(target, name, descriptor)`, as under `experimentalDecorators`. A field has no descriptor. */
 function isLegacy(given: unknown[]): boolean {
+  if (given.length !== 3) return false;
   const [target, name, descriptor] = given;
-  if (given.length !== 3 || !isObject(target) || isObject(name) || name === undefined) return false;
+  if (!isObject(target) || isObject(name) || name === undefined) return false;
   if (descriptor === undefined) return typeof name === 'string' || typeof name === 'symbol';
   return isObject(descriptor) && 'configurable' in descriptor;
 }
 
 export function isDecoratorCall(given: unknown[]): boolean {
-  return isStandard(given) || isLegacy(given);
+  return given.length > 1 && (isStandard(given) || isLegacy(given));
 }
 
 const misplaced = (name: unknown, kind: string): Error =>

@@ -1,15 +1,8 @@
 import type { Cache } from '../cache/cache';
-import { describe } from '../describe';
-import { failure, invalidArgument } from '../errors';
-import { isObject } from '../kinds';
-import type { Settings } from '../options';
-import type { AnyFunction, CacheMembers } from '../types';
-
-export interface Wrapping {
-  readonly original: AnyFunction;
-  readonly settings: Settings;
-  readonly cache: Cache;
-}
+import { describe } from '../support/describe';
+import { failure, invalidArgument } from '../support/errors';
+import { isObject } from '../support/kinds';
+import type { AnyFunction, CacheMembers } from './types';
 
 type Members = CacheMembers<AnyFunction>;
 
@@ -19,18 +12,33 @@ type Splitter = (given: unknown[]) => [self: unknown, rest: unknown[]];
 const withoutReceiver: Splitter = (given) => [undefined, given];
 const receiverFirst: Splitter = (given) => [given[0], given.slice(1)];
 
-const wrappings = new WeakMap<object, Wrapping>();
+/** Where a cached function has its cache. A private field would be quicker to add, but no proxy passes one on. */
+export const CACHE = Symbol('fastcache');
 
-function createMembers({ original, settings, cache }: Wrapping, split: Splitter): Members {
-  return {
-    __wrapped__: original,
-    cache_info: () => cache.info(),
-    cache_clear: () => cache.clear(),
-    cache_parameters: () => ({ ...settings }),
-    cache_has: (...given) => cache.has(...split(given)),
-    cache_peek: (...given) => cache.peek(...split(given)),
-    cache_delete: (...given) => cache.delete(...split(given)),
-    cache_set: (...given: unknown[]) => {
+const cacheBehind = (value: unknown): Cache | undefined =>
+  isObject(value) ? (value as { [CACHE]?: Cache })[CACHE] : undefined;
+
+/** How to make each member for a cache. */
+const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Members[Name] } = {
+  __wrapped__: (cache) => cache.original,
+  cache_info: (cache) => () => cache.info(),
+  cache_clear: (cache) => () => cache.clear(),
+  cache_parameters: (cache) => () => ({ ...cache.settings }),
+  cache_has:
+    (cache, split) =>
+    (...given) =>
+      cache.has(...split(given)),
+  cache_peek:
+    (cache, split) =>
+    (...given) =>
+      cache.peek(...split(given)),
+  cache_delete:
+    (cache, split) =>
+    (...given) =>
+      cache.delete(...split(given)),
+  cache_set:
+    (cache, split) =>
+    (...given: unknown[]) => {
       // A method's instance may come before the array, or be its first element.
       const [self, [args, value]] = given.length > 2 ? split(given) : [undefined, given];
       if (!Array.isArray(args) || given.length < 2) {
@@ -42,31 +50,45 @@ function createMembers({ original, settings, cache }: Wrapping, split: Splitter)
       if (given.length > 2) cache.set(self, list, value);
       else cache.set(...split(list), value);
     },
-    cache_lock: (callback) => {
-      if (typeof callback !== 'function')
-        throw invalidArgument(`cache_lock takes a function, not ${describe(callback)}.`);
-      return cache.lock(callback);
-    },
-  };
+  cache_lock: (cache) => (callback) => {
+    if (typeof callback !== 'function')
+      throw invalidArgument(`cache_lock takes a function, not ${describe(callback)}.`);
+    return cache.lock ? cache.lock(callback) : callback();
+  },
+};
+
+const splitterOf = (cache: Cache): Splitter => (cache.settings.method ? receiverFirst : withoutReceiver);
+
+export const isMember = (name: PropertyKey): boolean => Object.hasOwn(MEMBERS, name);
+
+/**
+ * A prototype for cached functions. Defining each member on each function would take ten times as long as
+ * all the rest of wrapping, so a member is made when it is first read, and is an own property from then on.
+ */
+export function createPrototype(parent: object): object {
+  const prototype = Object.create(parent) as object;
+  for (const [name, make] of Object.entries(MEMBERS)) {
+    const own = (target: object, value: unknown): unknown => {
+      Reflect.defineProperty(target, name, { value, writable: true, configurable: true });
+      return value;
+    };
+    Object.defineProperty(prototype, name, {
+      configurable: true,
+      get(this: object) {
+        const cache = cacheBehind(this);
+        return cache && own(this, make(cache, splitterOf(cache)));
+      },
+      set(this: object, value: unknown) {
+        own(this, value);
+      },
+    });
+  }
+  return prototype;
 }
 
-const ownMembers = (wrapping: Wrapping): Members =>
-  createMembers(wrapping, wrapping.settings.method ? receiverFirst : withoutReceiver);
-
-/** The cached function, looking like the original and with the `cache_*` members. */
-export function createCachedFunction(wrapping: Wrapping): AnyFunction {
-  const { original, cache } = wrapping;
-  const cached = cache.createFunction();
-  for (const name of Reflect.ownKeys(original)) {
-    const property = Object.getOwnPropertyDescriptor(original, name);
-    if (!property?.enumerable && name !== 'name' && name !== 'length') continue;
-    Object.defineProperty(cached, name, { ...property, configurable: true });
-  }
-  for (const [name, value] of Object.entries(ownMembers(wrapping))) {
-    Object.defineProperty(cached, name, { value, writable: true, configurable: true, enumerable: false });
-  }
-  wrappings.set(cached, wrapping);
-  return cached;
+function createMembers(cache: Cache, split: Splitter): Members {
+  const members = Object.entries(MEMBERS).map(([name, make]) => [name, make(cache, split)]);
+  return Object.fromEntries(members) as Members;
 }
 
 /** The method or getter of this name, without running the getter. */
@@ -82,9 +104,8 @@ function findMember(receiver: object, name: PropertyKey): unknown {
 }
 
 export function cache_of(target: unknown, name?: PropertyKey): Members {
-  const member = name === undefined || !isObject(target) ? target : findMember(target, name);
-  const wrapping = isObject(member) ? wrappings.get(member) : undefined;
-  if (wrapping === undefined) {
+  const cache = cacheBehind(name === undefined || !isObject(target) ? target : findMember(target, name));
+  if (cache === undefined) {
     throw failure(
       'ERR_FASTCACHE_NOT_CACHED',
       name === undefined
@@ -93,9 +114,9 @@ export function cache_of(target: unknown, name?: PropertyKey): Members {
             'and the class for a static one.',
     );
   }
-  if (name === undefined || !wrapping.settings.method) return ownMembers(wrapping);
+  if (name === undefined || !cache.settings.method) return createMembers(cache, splitterOf(cache));
   return {
-    ...createMembers(wrapping, (given) => [target, given]),
-    cache_clear: () => wrapping.cache.clearReceiver?.(target as object),
+    ...createMembers(cache, (given) => [target, given]),
+    cache_clear: () => cache.clearInstance?.(target as object),
   };
 }

@@ -1,12 +1,16 @@
 import type { Cache } from '../cache/cache';
-import { LocalCache } from '../cache/local-cache';
-import { describe } from '../describe';
+import { MethodCache } from '../cache/method-cache';
+import { PlainCache } from '../cache/plain-cache';
 import type { Engine } from '../engines/engine';
-import { failure, invalidArgument } from '../errors';
-import { type Defaults, type Settings, asMethod, readOptions, settle } from '../options';
-import type { AnyFunction, Memoizer, Options } from '../types';
+import { LayeredCache } from '../layers/layered-cache';
+import { layersFor } from '../layers/layers';
+import { describe } from '../support/describe';
+import { failure, invalidArgument } from '../support/errors';
+import { promising } from '../support/promises';
+import { createCachedFunction } from './cached-function';
 import { decorate, isDecoratorCall } from './decorators';
-import { createCachedFunction } from './members';
+import { type Defaults, type Settings, asMethod, readOptions, settle } from './options';
+import type { AnyFunction, Memoizer, Options } from './types';
 
 export const PYTHON_DEFAULTS: Defaults = { maxsize: 128, objects: 'hashable' };
 export const JAVASCRIPT_DEFAULTS: Defaults = { maxsize: null, objects: 'identity' };
@@ -17,32 +21,41 @@ export interface Backend {
   share(fn: AnyFunction, settings: Settings): Cache;
 }
 
-/** For `async: true`: whatever the function returns or throws becomes a promise. */
-function asAsync(fn: AnyFunction): AnyFunction {
-  if (Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction') return fn;
-  return async function (this: unknown, ...args: unknown[]): Promise<unknown> {
-    return await fn.apply(this, args);
-  };
+function createCache(backend: Backend, original: AnyFunction, settings: Settings, isAsync: boolean): Cache {
+  if (settings.shared !== undefined) return backend.share(original, settings);
+  const fn = settings.async && !isAsync ? promising(original) : original;
+  const { maxsize, method, objects } = settings;
+  const layers = layersFor(settings).length;
+  if (maxsize !== 0 && layers === 0) return new PlainCache(backend.engine, original, settings, fn);
+  const Class =
+    method && layers === 1 && maxsize === null && objects === 'identity' ? MethodCache : LayeredCache;
+  return new Class(backend.engine, original, settings, fn);
 }
 
-function createCache(backend: Backend, fn: AnyFunction, settings: Settings): Cache {
-  if (settings.shared !== undefined) return backend.share(fn, settings);
-  return new LocalCache(backend.engine, settings.async ? asAsync(fn) : fn, settings);
+/** Throws unless a function can be cached. True if it is declared `async`. */
+function examine(original: unknown): boolean {
+  if (typeof original !== 'function')
+    throw invalidArgument(`Expected a function to cache, not ${describe(original)}.`);
+  if ('prototype' in original && /^class[\s{]/.test(Function.prototype.toString.call(original))) {
+    throw invalidArgument(
+      'A class cannot be cached. Decorate its methods, or cache a function that calls `new`.',
+    );
+  }
+  const tag = (original as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+  if (tag === 'GeneratorFunction' || tag === 'AsyncGeneratorFunction') {
+    throw invalidArgument(
+      'A generator function cannot be cached, as its result can be used only once. Cache one that returns an array.',
+    );
+  }
+  return tag === 'AsyncFunction';
 }
 
 /** `clru_cache` or `memoize`, in all its forms. */
 export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
   function wrap(original: unknown, options: Options): AnyFunction {
-    if (typeof original !== 'function')
-      throw invalidArgument(`Expected a function to cache, not ${describe(original)}.`);
-    if (/^class[\s{]/.test(Function.prototype.toString.call(original))) {
-      throw invalidArgument(
-        'A class cannot be cached. Decorate its methods, or cache a function that calls `new`.',
-      );
-    }
-    const fn = original as AnyFunction;
-    const settings = settle(options, defaults, fn);
-    return createCachedFunction({ original: fn, settings, cache: createCache(backend, fn, settings) });
+    const isAsync = examine(original);
+    const settings = settle(options, defaults, isAsync);
+    return createCachedFunction(createCache(backend, original as AnyFunction, settings, isAsync));
   }
 
   function apply(options: Options, given: unknown[]): unknown {
@@ -51,12 +64,12 @@ export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
   }
 
   return function (...given: unknown[]): unknown {
-    const [first, typed, state, unhashable] = given;
-    if (isDecoratorCall(given)) return apply({}, given);
-    if (typeof first === 'function') return wrap(first, readOptions(given[1]));
+    if (isDecoratorCall(given)) return apply(readOptions(), given);
+    if (typeof given[0] === 'function') return wrap(given[0], readOptions(given[1]));
     if (typeof given[1] === 'function')
       throw invalidArgument('The function comes first: pass (fn, options).');
 
+    const [first, typed, state, unhashable] = given;
     const isObjectForm = typeof first === 'object' && first !== null;
     if (given.length > (isObjectForm ? 1 : 4)) {
       throw invalidArgument('Pass either one object of options, or (maxsize, typed, state, unhashable).');

@@ -8,12 +8,13 @@
 
 #include "addon/pin.h"
 #include "addon/session.h"
+#include "core/coarse_clock.h"
 
 namespace fastcache {
 namespace {
 
 // Changes whenever a layout or a signature does, so that a stale binary is refused.
-constexpr const char* kProtocol = "fastcache/1";
+constexpr const char* kProtocol = "fastcache/2";
 
 // Any export may answer with one of these.
 constexpr std::int32_t kBadCall = -1;
@@ -50,16 +51,26 @@ napi_value Export(napi_env env, napi_callback_info raw_info) {
   });
 }
 
+Session::Parts* PartsOf(napi_env env, napi_callback_info info) {
+  void* session = nullptr;
+  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &session);
+  return static_cast<Session*>(session)->parts();
+}
+
 // Takes no argument and returns no value: see Tables.
 template <std::int32_t (Tables::*kMethod)()>
 napi_value HotExport(napi_env env, napi_callback_info info) {
-  void* session = nullptr;
-  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &session);
-  if (Session::Parts* const parts = static_cast<Session*>(session)->parts()) {
+  if (Session::Parts* const parts = PartsOf(env, info)) {
     Tables& tables = parts->tables;
     tables.SetResult(
         Guarded([&] { return (tables.*kMethod)(); }, [](std::int32_t failure) { return failure; }));
   }
+  return nullptr;
+}
+
+// Leaves CoarseNow() in the reply block.
+napi_value ReadClock(napi_env env, napi_callback_info info) {
+  if (Session::Parts* const parts = PartsOf(env, info)) parts->links.Put(Links::kClock, CoarseNow());
   return nullptr;
 }
 
@@ -77,12 +88,9 @@ constexpr NamedExport kExports[] = {
     {"copyBytes", Export<&Parts::scratch, &Scratch::CopyBytes>},
 
     {"find", HotExport<&Tables::Find>},
-    {"add", HotExport<&Tables::Add>},
-    {"remove", HotExport<&Tables::Remove>},
-    {"flush", HotExport<&Tables::Flush>},
+    {"drop", HotExport<&Tables::Drop>},
+    {"readClock", ReadClock},
     {"createTable", Export<&Parts::tables, &Tables::Create>},
-    {"tableSize", Export<&Parts::tables, &Tables::Size>},
-    {"clearTable", Export<&Parts::tables, &Tables::Clear>},
     {"destroyTable", Export<&Parts::tables, &Tables::Destroy>},
 
     {"declare", Export<&Parts::links, &Links::Declare>},

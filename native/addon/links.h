@@ -14,7 +14,7 @@ namespace fastcache {
 // and leave any details in the reply block.
 class Links {
  public:
-  // The reply block, of doubles. lib/shared/protocol.ts has the same layout.
+  // The reply block, of doubles. lib/engines/protocol.ts has the same layout.
   enum Reply : std::size_t {
     kTicket,
     kFlight,
@@ -25,6 +25,7 @@ class Links {
     kHits,
     kMisses,
     kSize,
+    kClock,
     kEnd
   };
 
@@ -50,6 +51,8 @@ class Links {
   double Flush(const Napi::CallbackInfo& info);      // (link)
   double WithLock(const Napi::CallbackInfo& info);   // (link, callback)
 
+  void Put(Reply field, double value) { reply_.data()[field] = value; }
+
  private:
   using Link = SharedCache::Link;
 
@@ -74,7 +77,6 @@ class Links {
   SharedValue ValueOf(const Napi::Value& frame) const;
   double Deliver(Answer answer);
   double Deliver(Answer answer, Calls::iterator call);
-  void Put(Reply field, double value) { reply_.data()[field] = value; }
 
   SharedBuffer<double> reply_;
   const Scratch& scratch_;

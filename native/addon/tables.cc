@@ -6,81 +6,40 @@
 
 namespace fastcache {
 
-LruTable& Tables::TableAt(std::size_t handle) const {
-  LruTable* const table = TableOrNull(handle);
-  if (table == nullptr) throw BadCall{};
-  return *table;
+Tables::Table& Tables::TableAt(std::size_t handle) const {
+  Require(handle < tables_.size() && tables_[handle]);
+  return *tables_[handle];
 }
 
 std::int32_t Tables::Find() {
-  SettleOffer();
-  LruTable& table = TableAt(Read(kHandle));
-  const HashedArgs key = scratch_.HashFrame(Read(kFrame));
-  const Slot slot = table.Find(key);
-  if (slot == kNoSlot && table.full() && key.size <= offer_.cells.size()) MakeOffer(table, key);
-  return static_cast<std::int32_t>(slot);
-}
-
-inline void Tables::MakeOffer(LruTable& table, const HashedArgs& key) {
-  if (Read(kLogLength) != 0) ReplayLog();
-  const Slot oldest = table.Oldest();
-  // The insertion must not be able to fail.
-  if (StoredArgs::NeedsMemory(table.KeyAt(oldest).size, key.size)) return;
-  offer_.table = &table;
-  offer_.key.size = key.size;
-  offer_.key.hash = key.hash;
-  CopyCells(key, offer_.cells.data());
-  Write(kOffer, oldest);
-}
-
-inline void Tables::SettleOffer() {
-  LruTable* const table = std::exchange(offer_.table, nullptr);
-  if (table != nullptr && Read(kOffer) == kAccepted) table->Insert(offer_.key);
-  Write(kOffer, kNoSlot);
-}
-
-// The frame has been through Find, which left its hash. kNoSlot if the key has been added since.
-std::int32_t Tables::Add() {
-  Flush();
-  LruTable& table = TableAt(Read(kHandle));
-  const HashedArgs key = scratch_.ReadFrame(Read(kFrame));
-  if (table.Find(key) != kNoSlot) return kNoSlot;
-  const std::size_t bytes_before = table.bytes();
-  const Slot slot = table.Insert(key);
-  Account(bytes_before, table.bytes());
-  return static_cast<std::int32_t>(slot);
-}
-
-std::int32_t Tables::Remove() {
-  Flush();
-  LruTable& table = TableAt(Read(kHandle));
-  const Slot slot = Read(kSlot);
-  Require(table.Contains(slot));
-  const std::size_t bytes_before = table.bytes();
-  table.Erase(slot);
-  Account(bytes_before, table.bytes());
-  return 0;
-}
-
-std::int32_t Tables::Flush() {
-  SettleOffer();
-  ReplayLog();
-  return 0;
-}
-
-void Tables::ReplayLog() {
-  const Word* const log = control_.data() + kLog;
-  const std::size_t length = std::min(Read(kLogLength), kLogWords);
-  for (std::size_t at = 0; at + 1 < length; at += 2) {
-    LruTable* const table = TableOrNull(log[at].load(std::memory_order_relaxed));
-    if (table != nullptr) table->Touch(log[at + 1].load(std::memory_order_relaxed));
+  auto& [keys, highest_slot] = TableAt(Read(kHandle));
+  const Slot spare = Read(kSpare);
+  if (const Slot doomed = Read(kDoomed); doomed == spare) {
+    keys.Unfile(doomed);
+  } else if (doomed != kNoSlot) {
+    Drop();
   }
-  Write(kLogLength, 0);
+  const HashedArgs key = scratch_.HashFrame(Read(kFrame));
+  const Slot slot = keys.Find(key);
+  if (slot != kNoSlot || spare == kNoSlot) return static_cast<std::int32_t>(slot);
+
+  Require(spare <= highest_slot);
+  const std::size_t bytes_before = keys.bytes();
+  keys.Put(key, spare);
+  Account(bytes_before, keys.bytes());
+  return static_cast<std::int32_t>(spare);
+}
+
+std::int32_t Tables::Drop() {
+  KeyTable& keys = TableAt(Read(kHandle)).keys;
+  const std::size_t bytes_before = keys.bytes();
+  keys.Erase(Read(kDoomed));
+  Account(bytes_before, keys.bytes());
+  return 0;
 }
 
 double Tables::Create(const Napi::CallbackInfo& info) {
-  const std::size_t capacity = std::min<std::size_t>(IndexOf(info[0]), LruTable::kMaxCapacity);
-  auto table = std::make_unique<LruTable>(static_cast<std::uint32_t>(capacity));
+  auto table = std::make_unique<Table>(Table{{}, IndexOf(info[0])});
   if (free_handles_.empty()) {
     tables_.emplace_back();
     free_handles_.push_back(tables_.size() - 1);
@@ -91,22 +50,12 @@ double Tables::Create(const Napi::CallbackInfo& info) {
   return static_cast<double>(handle);
 }
 
-double Tables::Size(const Napi::CallbackInfo& info) { return TableAt(IndexOf(info[0])).size(); }
-
-double Tables::Clear(const Napi::CallbackInfo& info) {
-  Flush();
-  LruTable& table = TableAt(IndexOf(info[0]));
-  const std::size_t freed_bytes = table.bytes();
-  table.Clear();
+double Tables::Destroy(const Napi::CallbackInfo& info) {
+  const std::size_t handle = IndexOf(info[0]);
+  const std::size_t freed_bytes = TableAt(handle).keys.bytes();
+  tables_[handle].reset();
   Account(freed_bytes, 0);
   ReturnFreedMemory(freed_bytes);
-  return 0;
-}
-
-double Tables::Destroy(const Napi::CallbackInfo& info) {
-  Clear(info);
-  const std::size_t handle = IndexOf(info[0]);
-  tables_[handle].reset();
   free_handles_.push_back(handle);
   return 0;
 }

@@ -59,7 +59,7 @@ class StoredArgs {
   // Reuses the allocation where the size is the same, as it mostly is within one cache. Changes nothing if
   // it throws.
   void Assign(const HashedArgs& args) {
-    if (NeedsMemory(size_, args.size)) {
+    if (size_ != args.size && std::max(size_, args.size) > kInlineCells) {
       Cell* const heap = args.size > kInlineCells ? new Cell[args.size] : nullptr;
       Reset();
       storage_.heap = heap;
@@ -67,11 +67,6 @@ class StoredArgs {
     size_ = args.size;
     hash_ = args.hash;
     CopyCells(args, on_heap() ? storage_.heap : storage_.cells.data());
-  }
-
-  // Whether Assign would allocate or free.
-  static bool NeedsMemory(std::uint32_t old_size, std::uint32_t new_size) {
-    return old_size != new_size && std::max(old_size, new_size) > kInlineCells;
   }
 
   void Reset() noexcept {

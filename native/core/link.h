@@ -4,7 +4,7 @@
 
 namespace fastcache {
 
-// lib/shared/protocol.ts has the same numbers.
+// lib/engines/protocol.ts has the same numbers.
 enum class Status : std::int32_t {
   kDone = 1,    // the change is made
   kAbsent = 2,  // there is no such entry, or nothing left to wait for

@@ -3,47 +3,45 @@
 namespace fastcache {
 
 Slot LruTable::Add(const HashedArgs& key) {
-  index_.Reserve(size_ + 1);
   if (free_slots_.empty()) {
-    const Slot fresh = slot_count() + 1;
+    const Slot fresh = slot_count_ + 1;
     order_.Reserve(fresh);
     // Room for every slot, so that Erase never allocates. Its pages cost nothing until they are used.
     if (free_slots_.capacity() < fresh) free_slots_.reserve(std::size_t{2} * fresh);
-    keys_.emplace_back();
     free_slots_.push_back(fresh);
+    slot_count_ = fresh;
   }
   const Slot slot = free_slots_.back();
-  AssignKey(slot, key);
+  keys_.Put(key, slot);
   free_slots_.pop_back();
-  index_.Insert(key.hash, slot);
   order_.Append(slot);
-  ++size_;
+  return slot;
+}
+
+Slot LruTable::ReplaceOldest(const HashedArgs& key) {
+  const Slot slot = order_.Oldest();
+  keys_.Put(key, slot);
+  order_.MakeNewest(slot);
   return slot;
 }
 
 void LruTable::Erase(Slot slot) noexcept {
-  StoredArgs& key = keys_[slot - 1];
-  index_.Erase(key.hash(), slot);
+  keys_.Erase(slot);
   order_.Remove(slot);
-  key_bytes_ -= key.heap_bytes();
-  key.Reset();
   free_slots_.push_back(slot);
-  --size_;
 }
 
 bool LruTable::CheckInvariants() const {
-  if (size_ > capacity_ || size_ + free_slots_.size() != keys_.size()) return false;
-  if (!order_.IsRingOf(size_) || index_.CountSlots() != size_) return false;
+  if (size() > capacity_ || size() + free_slots_.size() != slot_count_) return false;
+  if (!order_.IsRingOf(size()) || !keys_.CheckInvariants()) return false;
 
-  std::vector<bool> is_free(keys_.size() + 1);
+  std::vector<bool> is_free(slot_count_ + 1);
   for (const Slot slot : free_slots_) is_free.at(slot) = true;
-  std::size_t key_bytes = 0;
-  for (Slot slot = 1; slot <= slot_count(); ++slot) {
+  for (Slot slot = 1; slot <= slot_count_; ++slot) {
     if (Contains(slot) == is_free[slot]) return false;
     if (Contains(slot) && Find(KeyAt(slot)) != slot) return false;
-    key_bytes += keys_[slot - 1].heap_bytes();
   }
-  return key_bytes == key_bytes_;
+  return true;
 }
 
 }  // namespace fastcache

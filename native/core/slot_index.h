@@ -30,11 +30,15 @@ class SlotIndex {
     std::uint32_t at = hash & mask_;
     while (buckets_[at].slot != kNoSlot) at = Next(at);
     buckets_[at] = {hash, slot};
+    ++size_;
   }
 
-  void Erase(std::uint32_t hash, Slot slot) {
+  // False if the slot is not filed under `hash`. Requires an earlier Reserve.
+  bool Erase(std::uint32_t hash, Slot slot) {
     std::uint32_t hole = hash & mask_;
-    while (buckets_[hole].slot != slot) hole = Next(hole);
+    for (; buckets_[hole].slot != slot; hole = Next(hole)) {
+      if (buckets_[hole].slot == kNoSlot) return false;
+    }
     for (std::uint32_t at = Next(hole); buckets_[at].slot != kNoSlot; at = Next(at)) {
       const std::uint32_t distance_from_home = (at - buckets_[at].hash) & mask_;
       if (distance_from_home >= ((at - hole) & mask_)) {
@@ -43,8 +47,11 @@ class SlotIndex {
       }
     }
     buckets_[hole] = {};
+    --size_;
+    return true;
   }
 
+  std::uint32_t size() const { return size_; }
   std::size_t bytes() const { return buckets_.capacity() * sizeof(Bucket); }
 
   std::size_t CountSlots() const {
@@ -65,7 +72,7 @@ class SlotIndex {
   // A small index stays nearly empty, because a mispredicted probe costs more than the rest of a miss.
   // A large one waits on memory anyway, and fills up to save it.
   static std::size_t CapacityOf(std::size_t size) {
-    return size <= kLargestSparseSize ? size / 16 : size / 4 * 3;
+    return size <= kLargestSparseSize ? size / 8 : size / 2;
   }
 
   std::uint32_t Next(std::uint32_t at) const { return (at + 1) & mask_; }
@@ -74,6 +81,7 @@ class SlotIndex {
     BigVector<Bucket> old(buckets_.empty() ? kFirstSize : 2 * buckets_.size());
     old.swap(buckets_);
     mask_ = static_cast<std::uint32_t>(buckets_.size() - 1);
+    size_ = 0;
     for (const Bucket& bucket : old) {
       if (bucket.slot != kNoSlot) Insert(bucket.hash, bucket.slot);
     }
@@ -81,6 +89,7 @@ class SlotIndex {
 
   BigVector<Bucket> buckets_;
   std::uint32_t mask_ = 0;
+  std::uint32_t size_ = 0;
 };
 
 }  // namespace fastcache

@@ -79,14 +79,14 @@ const junk = () =>
 
 function openSession() {
   const session = {
-    control: sharedWords(2054),
-    reply: sharedWords(18),
+    control: sharedWords(16),
+    reply: sharedWords(20),
     scratch: sharedWords(512),
     mailbox: sharedWords(8256),
   };
   session.core = addon.open(session.control, session.reply);
   session.core.useScratch(session.scratch);
-  session.core.createTable(2);
+  session.core.createTable(300);
   session.core.declare('fuzz', 'terms', 4, 1e5, Infinity, 'source');
   session.core.connect('fuzz', session.mailbox);
   session.buffers = [session.control, session.reply, session.scratch, session.mailbox];
@@ -107,8 +107,8 @@ function argumentsFor(session) {
       number,
       () => (flag() ? new Uint8Array(number() & 4095) : new Uint8Array(buffer().buffer, 3, 60)),
     ],
-    ...{ find: [], add: [], remove: [], flush: [] },
-    ...{ createTable: [number], tableSize: [small], clearTable: [small], destroyTable: [() => draw(300)] },
+    ...{ find: [], drop: [], readClock: [] },
+    ...{ createTable: [number], destroyTable: [() => draw(300)] },
     declare: [
       name,
       () => 'terms',
@@ -139,9 +139,7 @@ function argumentsFor(session) {
 function scribble({ control, scratch, mailbox, buffers }) {
   const frame = 20 * draw(4);
   scratch.set([pick([0, 1, 1, 1, 5, 5, 17]), draw(8) ? scratch[2 * frame + 1] : 0, draw(6)], 2 * frame);
-  if (flag()) control.set([draw(3), draw(8) ? frame : small(), small()]);
-  if (draw(3) === 0) control[4] = -1;
-  if (draw(3) === 0) control.set([2, draw(3), small()], 5);
+  if (flag()) control.set([draw(3), draw(8) ? frame : small(), small(), flag() ? 0 : small()]);
   if (draw(3) === 0) mailbox.set([pick([1, 1, 300, 4096]), small()]);
   const target = pick(buffers);
   if (draw(10) === 0) target[Math.min(small(), target.length - 1)] = number();
@@ -159,13 +157,15 @@ const accepted = new Map();
 
 function step(session) {
   const makers = (session.makers ??= argumentsFor(session));
-  const exported = draw(3) ? pick(Object.keys(session.core)) : pick(['find', 'add']);
+  const exported = draw(3) ? pick(Object.keys(session.core)) : 'find';
   if (flag()) PRELUDES[exported]?.(session.core);
   const args = makers[exported].map((make) => (draw(15) ? make() : junk()));
+  // A high slot is valid, and would only make the fuzzer wait for gigabytes of zeros.
+  if (exported === 'createTable' && typeof args[0] === 'number') args[0] = Math.min(args[0], 5000);
   if (draw(30) === 0) args.length = draw(8);
   scribble(session);
   try {
-    const answer = session.core[exported](...args) ?? session.control[3];
+    const answer = session.core[exported](...args) ?? session.control[4];
     if (!(answer < 0)) accepted.set(exported, (accepted.get(exported) ?? 0) + 1);
   } catch (error) {
     if (exported !== 'withLock' || error.message !== 'planned') throw error;
@@ -190,7 +190,7 @@ async function main() {
     const sessions = [openSession(), openSession()];
     const scribbler = round % 4 === 3 && startScribbler(sessions[0]);
     for (let i = 0; i < ROUND; i++) step(pick(sessions));
-    for (let i = 0; i < 20; i++) addon.open(flag() ? sharedWords(2054) : junk(), junk());
+    for (let i = 0; i < 20; i++) addon.open(flag() ? sharedWords(16) : junk(), junk());
     if (scribbler) await scribbler.terminate();
     if (round % 5 === 0) await settle();
   }

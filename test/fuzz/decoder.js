@@ -4,12 +4,15 @@
 
 const assert = require('node:assert');
 const { isDeepStrictEqual } = require('node:util');
-const { build } = require('../../dist/data/build');
-const { readBlueprint, writeBlueprint } = require('../../dist/data/codec');
-const { blueprintOf } = require('../../dist/data/survey');
-const { Scratch } = require('../../dist/engines/scratch');
 const { sampleData } = require('../support/data');
 const { random } = require('../support/tools');
+const { loadInternals } = require('../support/internals');
+
+const { build, readBlueprint, writeBlueprint, blueprintOf, Scratch } = loadInternals(
+  'data/data',
+  'data/codec',
+  'engines/scratch',
+);
 
 const [seed = 1, cases = 20_000] = process.argv.slice(2).map(Number);
 const draw = random(seed);

@@ -1,4 +1,4 @@
-import type { ErrorCode } from './types';
+import type { ErrorCode } from '../wrap/types';
 
 const CLASSES = {
   ERR_FASTCACHE_INVALID_ARGUMENT: TypeError,

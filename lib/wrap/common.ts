@@ -1,9 +1,9 @@
 // The exports that are the same whichever engine runs.
 
 import type { CacheOf } from './types';
-import * as members from './wrap/members';
+import * as members from './members';
 
-export { hash, hash_ordered, hash_unordered, is_hashable } from './keys/hash';
+export { hash, hash_ordered, hash_unordered, is_hashable } from '../keys/hash';
 export type {
   Cached,
   CachedMethod,
@@ -22,5 +22,8 @@ export type {
 /** The `cache_*` members of a cached function or of a decorated member, typed. */
 export const cache_of = members.cache_of as CacheOf;
 
+/** Filled in by the build. */
+declare const PACKAGE_VERSION: string;
+
 /** The version of the package. */
-export const version: string = (require('../package.json') as { version: string }).version;
+export const version: string = PACKAGE_VERSION;

@@ -1,7 +1,7 @@
-import { describe } from './describe';
-import { failure, invalidArgument } from './errors';
-import { Kind, isObject, kindOf } from './kinds';
-import type { AnyFunction, CacheParameters, Options } from './types';
+import { describe } from '../support/describe';
+import { failure } from '../support/errors';
+import { Kind, isObject, kindOf } from '../support/kinds';
+import type { CacheParameters, Options } from './types';
 
 /** Checked options, with the defaults filled in. */
 export type Settings = Readonly<CacheParameters>;
@@ -61,6 +61,9 @@ const RULES: Record<keyof Options, Rule> = {
   async: flag,
 };
 
+/** Has every option, so that none is looked up on Object.prototype. */
+const NO_OPTIONS: Options = Object.fromEntries(Object.keys(RULES).map((name) => [name, undefined]));
+
 /** Other libraries' names for our options. */
 const ALIASES = new Map([
   ['max', 'maxsize'],
@@ -83,15 +86,17 @@ function unknownOption(name: string): Error {
 }
 
 /** Checks all that can be checked without the function, and returns a copy. */
-export function readOptions(given: unknown = {}): Options {
+export function readOptions(given?: unknown): Options {
+  if (given === undefined) return NO_OPTIONS;
   if (!isObject(given) || kindOf(given) !== Kind.Record) {
     const hint =
       typeof given === 'function' ? ' To choose the key with a function, pass { key: thatFunction }.' : '';
     throw invalid(`The options must be a plain object, not ${describe(given)}.${hint}`);
   }
-  const options: Record<string, unknown> = { __proto__: null, ...given };
-  for (const [name, value] of Object.entries(options)) {
+  const options: Record<string, unknown> = { ...NO_OPTIONS };
+  for (const name of Object.keys(given)) {
     if (!Object.hasOwn(RULES, name)) throw unknownOption(name);
+    const value = (options[name] = (given as typeof options)[name]);
     if (value === undefined) continue;
     const rule = RULES[name as keyof Options];
     const complaint = (): string => `The option '${name}' must be ${rule.accepts}, not ${describe(value)}.`;
@@ -126,14 +131,7 @@ export function asMethod(options: Options): Options {
   return readOptions({ ...options, method: true });
 }
 
-export function settle(options: Options, defaults: Defaults, fn: AnyFunction): Settings {
-  const tag = (fn as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
-  if (tag === 'GeneratorFunction' || tag === 'AsyncGeneratorFunction') {
-    throw invalidArgument(
-      'A generator function cannot be cached, as its result can be used only once. Cache one that returns an array.',
-    );
-  }
-  const isAsync = tag === 'AsyncFunction';
+export function settle(options: Options, defaults: Defaults, isAsync: boolean): Settings {
   if (isAsync && options.async === false) {
     throw invalid("The option 'async' must be true or left out for an async function.");
   }

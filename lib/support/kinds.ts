@@ -156,18 +156,3 @@ export function itemsOf(collection: object, kind: Kind.Map | Kind.Set): unknown[
   else forEachOfSet.call(collection, (value) => items.push(value));
   return items;
 }
-
-const { then } = Promise.prototype;
-const ignore = (): void => {};
-
-/** Whether this is a native promise. Asking marks it as handled, so the caller must pass a rejection on. */
-export function isPromise(value: unknown): value is Promise<unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  try {
-    if ((value as { [toStringTag]?: unknown })[toStringTag] !== 'Promise') return false;
-    void then.call(value, ignore, ignore);
-    return true;
-  } catch {
-    return false;
-  }
-}

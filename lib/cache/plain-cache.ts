@@ -1,0 +1,136 @@
+import { type Engine, type Slot } from '../engines/engine';
+import { follow, markHandled, mayBePromise } from '../support/promises';
+import type { Settings } from '../wrap/options';
+import type { AnyFunction, CacheInfo } from '../wrap/types';
+import type { Cache } from './cache';
+import { type Claim, Store, VACANT } from './store';
+
+/** An unshared cache with no option that needs a layer. Its store holds the results themselves. */
+export class PlainCache implements Cache {
+  protected hits = 0;
+  protected misses = 0;
+  /** Made on first use, and dropped by a clear. */
+  private store: Store | undefined = undefined;
+
+  constructor(
+    readonly engine: Engine,
+    readonly original: AnyFunction,
+    readonly settings: Settings,
+    private readonly fn: AnyFunction,
+  ) {}
+
+  // Both forms call the function from their own small frame, so that recursion can go deep.
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
+  createFunction(length: number): AnyFunction {
+    const cache = this;
+    const { fn } = this;
+    if (length === 1) {
+      return {
+        // Makes no array for a lone argument.
+        ''(this: unknown, first: unknown): unknown {
+          const store = cache.storeFor(this);
+          const claim =
+            arguments.length === 1 ? store.claimOne(first) : claimAll.apply(store, arguments as never);
+          if (claim > 0) {
+            cache.hits++;
+            return store.values[claim];
+          }
+          cache.misses++;
+          let result: unknown;
+          try {
+            result = fn.apply(this, arguments as never);
+          } catch (error) {
+            store.abandon(0 - claim);
+            throw error;
+          }
+          return keep(store, 0 - claim, result);
+        },
+      }[''];
+    }
+    return {
+      ''(this: unknown, ...args: unknown[]): unknown {
+        const store = cache.storeFor(this);
+        const claim = store.claim(args);
+        if (claim > 0) {
+          cache.hits++;
+          return store.values[claim];
+        }
+        cache.misses++;
+        let result: unknown;
+        try {
+          result = fn.apply(this, args);
+        } catch (error) {
+          store.abandon(0 - claim);
+          throw error;
+        }
+        return keep(store, 0 - claim, result);
+      },
+    }[''];
+  }
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
+
+  protected storeFor(_self: unknown): Store {
+    return (this.store ??= new Store(this, this.settings.maxsize));
+  }
+
+  protected get size(): number {
+    return this.store?.size ?? 0;
+  }
+
+  info(): CacheInfo {
+    return { hits: this.hits, misses: this.misses, maxsize: this.settings.maxsize, currsize: this.size };
+  }
+
+  clear(): void {
+    this.store?.close();
+    this.store = undefined;
+    this.hits = this.misses = 0;
+  }
+
+  has(self: unknown, args: readonly unknown[]): boolean {
+    return this.look(self, args) !== VACANT;
+  }
+
+  peek(self: unknown, args: readonly unknown[]): unknown {
+    const value = this.look(self, args);
+    return value === VACANT ? undefined : value;
+  }
+
+  delete(self: unknown, args: readonly unknown[]): boolean {
+    const store = this.storeFor(self);
+    return store.delete(store.find(args));
+  }
+
+  set(self: unknown, args: readonly unknown[], value: unknown): void {
+    const store = this.storeFor(self);
+    const result = this.settings.async ? Promise.resolve(value) : value;
+    // No caller has this promise yet, so nobody could handle its rejection.
+    markHandled(keep(store, store.seize(args), result));
+  }
+
+  private look(self: unknown, args: readonly unknown[]): unknown {
+    const store = this.storeFor(self);
+    const slot = store.find(args);
+    return store.values[slot];
+  }
+}
+
+function claimAll(this: Store, ...args: unknown[]): Claim {
+  return this.claim(args);
+}
+
+/** Stores a result, and gives what its callers get. */
+function keep(store: Store, slot: Slot, result: unknown): unknown {
+  const kept = mayBePromise(result) ? dropOnRejection(store, slot, result) : result;
+  store.fill(slot, kept);
+  return kept;
+}
+
+/** A promise that rejects only once the entry is gone, so that a caller can try again at once. */
+function dropOnRejection(store: Store, slot: Slot, promise: Promise<unknown>): Promise<unknown> {
+  const followed = follow(promise, undefined, (error) => {
+    if (store.values[slot] === followed) store.remove(slot, 'deleted');
+    throw error;
+  });
+  return followed ?? promise;
+}

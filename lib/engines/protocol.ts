@@ -1,0 +1,96 @@
+// What the wrapper and the addon must agree on.
+
+import type { Accelerator, Frame } from './scratch';
+
+/** As in native/addon/addon.cc. */
+export const PROTOCOL = 'fastcache/2';
+
+/** Any of the addon's functions may answer with one of these. */
+export const enum Refused {
+  BadCall = -1,
+  OutOfMemory = -2,
+}
+
+/** The words of the control block, as in native/addon/tables.h. */
+export const enum Control {
+  Handle,
+  Frame,
+  Spare,
+  Doomed,
+  Result,
+  End,
+}
+
+/** As in native/core/link.h. */
+export const enum Status {
+  Done = 1,
+  Absent,
+  Found,
+  Run,
+  Wait,
+  Locked,
+}
+
+/** The fields of the reply block, as in native/addon/links.h. The next call to the addon overwrites them. */
+export const enum Reply {
+  Ticket,
+  Flight,
+  Slot,
+  Version,
+  TimeLeft,
+  Cells,
+  Hits,
+  Misses,
+  Size,
+  Clock,
+  End,
+}
+
+/** The words of a mailbox, as in native/core/mailbox.h. */
+export const enum Mailbox {
+  Stripes = 2 ** 12,
+  LogCapacity = 2 ** 12,
+  LogLength = 0,
+  Log = 1,
+  Signal = Log + LogCapacity + 31,
+  Versions = Signal + 32,
+  Words = Versions + Stripes,
+}
+
+/** A session's functions, as native/addon/addon.cc exports them. The headers there say what they do. */
+export interface Core extends Accelerator {
+  readonly find: () => void;
+  readonly drop: () => void;
+  readonly readClock: () => void;
+  createTable(highestSlot: number): number;
+  destroyTable(table: number): number;
+
+  declare(
+    name: string,
+    terms: string,
+    maxsize: number,
+    maxbytes: number,
+    ttl: number,
+    source: string,
+  ): string | undefined | Refused;
+  connect(name: string, mailbox: Int32Array): number;
+  begin(link: number, key: Frame, blocking: boolean, timeout: number): number;
+  wait(ticket: number, timeout: number): number;
+  finish(ticket: number, value: Frame, store: boolean): number;
+  withdraw(ticket: number): number;
+  collect(offset: number): number;
+  has(link: number, key: Frame): number;
+  peek(link: number, key: Frame): number;
+  set(link: number, key: Frame, value: Frame): number;
+  erase(link: number, key: Frame): number;
+  clear(link: number): number;
+  count(link: number): number;
+  countMiss(link: number): number;
+  mergeHits(link: number): number;
+  withLock(link: number, callback: () => void): number;
+}
+
+export interface Addon {
+  protocol?: unknown;
+  open(control: Int32Array, reply: Int32Array): Core | Refused;
+}
