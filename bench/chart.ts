@@ -1,13 +1,18 @@
-import type { Lead } from './calls';
 import { ratio } from './report';
+
+export interface Lead {
+  row: string;
+  /** The addon's speed, relative to the fastest peer. */
+  ratio: number;
+}
 
 const WIDTH = 760;
 const LINE = 24;
 const TOP = 44;
 /** Where 1x is, and how far a doubling moves. Longer bars are cut off; their labels tell the rest. */
-const AXIS = 370;
-const DOUBLING = 80;
-const LONGEST = 320;
+const AXIS = 470;
+const DOUBLING = 100;
+const LONGEST = 240;
 
 const escape = (text: string): string =>
   text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -29,7 +34,7 @@ export function drawChart(leads: Lead[]): string {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" font-family="sans-serif" font-size="13">`,
     `<rect width="${WIDTH}" height="${height}" fill="#fff"/>`,
-    `<text x="12" y="24" font-weight="bold">Speed of the addon relative to the fastest bounded peer (log scale, cut off at 16x)</text>`,
+    `<text x="12" y="24" font-weight="bold">Whole workloads: fastcache's speed relative to the fastest peer (log scale)</text>`,
     ...leads.map(bar),
     `<path d="M${AXIS} ${TOP - 6}V${height - 8}" stroke="#444"/>`,
     '</svg>\n',

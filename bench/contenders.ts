@@ -1,19 +1,16 @@
-/* eslint-disable @typescript-eslint/no-explicit-any -- one signature stands for every row's function */
-import { createHash } from 'node:crypto';
 import type { Memoizer, Options } from 'fastcache';
 import lodashMemoize from 'lodash/memoize';
 import { LRUCache } from 'lru-cache';
 import memoizee from 'memoizee';
 import { memoize as microMemoize } from 'micro-memoize';
 import { LRUMap } from 'mnemonist';
+import { type Fn, KEYS, type Keeper, type Shape, byHand, byHandAsync, byWeakMap } from './by-hand';
 
-export type Fn = (this: any, ...args: any[]) => unknown;
-
-/** How a careful user would key the row's arguments by hand. */
-export type Shape = 'one' | 'two' | 'three' | 'objectAndInteger' | 'json' | 'bytes' | 'method';
+export type { Fn };
 
 export interface Task {
   shape: Shape;
+  /** Infinity for no bound. */
   maxsize: number;
   /** Beyond `maxsize`. Peers get the nearest thing they have to `ttl` and `async`. */
   options?: Options;
@@ -22,83 +19,34 @@ export interface Task {
 /** Memoizes `fn`. Nothing, if the contender cannot do the task correctly or in reasonable time. */
 type Contender = (fn: Fn, task: Task) => Fn | undefined;
 
-const ids = new WeakMap<object, number>();
-let lastId = 0;
-
-function idOf(object: object): number {
-  let id = ids.get(object);
-  if (id === undefined) ids.set(object, (id = ++lastId));
-  return id;
-}
-
-const sha1 = (bytes: Buffer): string => createHash('sha1').update(bytes).digest('base64');
-
-const KEYS: Record<Shape, Fn> = {
-  one: (a: unknown) => a,
-  two: (a: string, b: string) => `${a}|${b}`,
-  three: (a: string, b: string, c: string) => `${a}|${b}|${c}`,
-  objectAndInteger: (a: object, b: number) => `${idOf(a)}|${b}`,
-  json: (a: unknown) => JSON.stringify(a),
-  bytes: sha1,
-  method(this: object, a: number) {
-    return `${idOf(this)}|${a}`;
-  },
-};
-
-interface Lru {
-  get(key: any): unknown;
-  set(key: any, value: any): unknown;
-}
-
-/** One wrapper for each number of arguments, as it would be written for the one function. */
-function byHand(fn: Fn, shape: Shape, cache: Lru): Fn {
-  const keyOf = KEYS[shape];
-  const keep = (key: unknown, value: unknown): unknown => (cache.set(key, value), value);
-  switch (shape) {
-    case 'one':
-      return (a) => cache.get(a) ?? keep(a, fn(a));
-    case 'json':
-    case 'bytes':
-      return (a) => {
-        const key: unknown = keyOf(a);
-        return cache.get(key) ?? keep(key, fn(a));
-      };
-    case 'two':
-    case 'objectAndInteger':
-      return (a, b) => {
-        const key: unknown = keyOf(a, b);
-        return cache.get(key) ?? keep(key, fn(a, b));
-      };
-    case 'three':
-      return (a, b, c) => {
-        const key: unknown = keyOf(a, b, c);
-        return cache.get(key) ?? keep(key, fn(a, b, c));
-      };
-    case 'method':
-      return function (this: object, a) {
-        const key: unknown = keyOf.call(this, a);
-        return cache.get(key) ?? keep(key, fn.call(this, a));
-      };
-  }
-}
-
 const ARITY: Record<Shape, number> = {
+  none: 0,
   one: 1,
   two: 2,
   three: 3,
+  five: 5,
   objectAndInteger: 2,
   json: 1,
   bytes: 1,
   method: 1,
 };
 
+const wrap = (fn: Fn, { shape, options }: Task, cache: Keeper): Fn =>
+  options?.async ? byHandAsync(fn, cache) : byHand(fn, shape, cache);
+
 // Each process loads only the entry point that it measures, as a program would.
+function load(entry: string): Record<'clru_cache' | 'memoize', Memoizer> {
+  const exports = require(entry) as typeof import('fastcache');
+  if (entry === 'fastcache' && exports.engine !== 'native')
+    throw new Error("The addon is missing. Run 'npm run build'.");
+  return exports;
+}
+
 function fastcache(entry: string, extra?: Options): Contender {
+  let exports: ReturnType<typeof load> | undefined;
   return (fn, { maxsize, options }) => {
-    const { clru_cache, engine } = require(entry) as { clru_cache: Memoizer; engine: string };
-    if (entry === 'fastcache' && engine !== 'native')
-      throw new Error("The addon is missing. Run 'npm run build'.");
-    return clru_cache(fn, { maxsize, ...options, ...extra });
+    const { clru_cache, memoize } = (exports ??= load(entry));
+    return maxsize === Infinity ? memoize(fn, options) : clru_cache(fn, { maxsize, ...options, ...extra });
   };
 }
 
@@ -108,11 +56,11 @@ export const CONTENDERS = {
   'addon, untyped': fastcache('fastcache', { typed: false }),
   'pure, untyped': fastcache('fastcache/pure', { typed: false }),
 
-  'lru-cache': (fn, { shape, maxsize, options }) =>
-    byHand(fn, shape, new LRUCache({ max: maxsize, ttl: options?.ttl ?? 0 })),
+  'lru-cache': (fn, task) => wrap(fn, task, new LRUCache({ max: task.maxsize, ttl: task.options?.ttl ?? 0 })),
 
-  mnemonist: (fn, { shape, maxsize, options }) =>
-    options?.ttl ? undefined : byHand(fn, shape, new LRUMap(maxsize)),
+  mnemonist: (fn, task) => (task.options?.ttl ? undefined : wrap(fn, task, new LRUMap(task.maxsize))),
+
+  Map: (fn, task) => (task.options?.method ? byWeakMap(fn, task.shape) : wrap(fn, task, new Map())),
 
   memoizee: (fn, { shape, maxsize, options }) => {
     const common = { max: maxsize, maxAge: options?.ttl ?? undefined, promise: options?.async };

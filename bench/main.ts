@@ -4,13 +4,16 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { measureCalls } from './calls';
 import { drawChart } from './chart';
+import { measureFootprint } from './footprint';
 import { UsageError } from './key-log';
 import { measureMemory } from './memory';
 import { SECTIONS } from './rows';
 import { measureThreads } from './threads';
 import { measureTrace } from './trace';
+import { measureWorkloads } from './workloads';
 
-const ALL = [...Object.keys(SECTIONS), 'memory', 'threads'];
+const WITH_ROWS = ['workloads', ...Object.keys(SECTIONS)];
+const ALL = [...WITH_ROWS, 'footprint', 'memory', 'threads'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
        npm run bench -- --trace FILE [--sizes 300,1200,3000]
@@ -45,13 +48,15 @@ async function main(): Promise<void> {
   console.log(
     `Node ${process.versions.node} on ${process.platform}-${process.arch}, ${cpus().length} × ${cpus()[0]?.model}`,
   );
-  const everything = values.row === undefined ? ALL : Object.keys(SECTIONS);
+  const everything = values.row === undefined ? ALL : WITH_ROWS;
   for (const section of positionals.length > 0 ? positionals : everything) {
     if (section === 'memory') await measureMemory();
     else if (section === 'threads') await measureThreads();
+    else if (section === 'footprint') measureFootprint();
+    else if (section !== 'workloads') await measureCalls(section, values.row ?? '');
     else {
-      const leads = await measureCalls(section, values.row ?? '');
-      if (section === 'core' && values.chart) writeFileSync(userPath(values.chart), drawChart(leads));
+      const leads = await measureWorkloads(values.row ?? '');
+      if (values.chart) writeFileSync(userPath(values.chart), drawChart(leads));
     }
   }
 }

@@ -19,3 +19,11 @@ export function randomLetters(seed: number, length: number): Buffer {
 
 export const times = <T>(count: number, make: (index: number) => T): T[] =>
   Array.from({ length: count }, (_, index) => make(index));
+
+/** Draws of the numbers below `keys`, where the k-th is wanted about 1/k as often as the first. */
+export function skewed(keys: number, draws: number): Int32Array {
+  const draw = randomIntegers(keys);
+  // The inverse of the distribution's integral, for an exponent of 0.9.
+  const top = (keys + 1) ** 0.1 - 1;
+  return Int32Array.from({ length: draws }, () => (1 + (top * draw(2 ** 30)) / 2 ** 30) ** 10 - 1);
+}

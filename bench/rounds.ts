@@ -41,12 +41,16 @@ async function runHeat(script: string, entrants: string[][]): Promise<(number | 
   const children: ChildProcess[] = [];
   try {
     const samples: (number[] | undefined)[] = [];
+    const checksums = new Set<number>();
     for (const args of entrants) {
       const child = start(script, args);
       children.push(child);
-      samples.push((await nextMessage<boolean>(child)) ? [] : undefined);
+      const checksum = await nextMessage<number | false>(child);
+      if (checksum !== false) checksums.add(checksum);
+      samples.push(checksum === false ? undefined : []);
       pin(child);
     }
+    if (checksums.size > 1) throw new Error(`The results differ among ${entrants.join('; ')}`);
     for (let round = 0; round < ROUNDS; round++) {
       for (const [index, child] of children.entries()) {
         if (!samples[index]) continue;
@@ -60,9 +64,9 @@ async function runHeat(script: string, entrants: string[][]): Promise<(number | 
   }
 }
 
-/** The child's side of `race`. */
-export function serveRounds(round: (() => number | Promise<number>) | undefined): void {
+/** The child's side of `race`. All that take part must give the same checksum. */
+export function serveRounds(round: (() => number | Promise<number>) | undefined, checksum = 0): void {
   process.on('disconnect', () => process.exit());
   process.on('message', () => void Promise.resolve(round?.()).then((time) => process.send?.(time)));
-  process.send?.(round !== undefined);
+  process.send?.(round !== undefined && checksum);
 }

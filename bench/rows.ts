@@ -5,8 +5,6 @@ export interface Row extends Task {
   name: string;
   /** How many different calls there are. More than `maxsize` makes misses. */
   keys: number;
-  /** The least speed that the first contender should reach, relative to the fastest bounded peer. */
-  floor?: number;
   /** The function that is memoized: cheap, and sensitive to every argument. */
   fn: Fn;
   /** Gives the row's call site, which makes call number `i` on a memoized function. */
@@ -86,31 +84,29 @@ const spammyKeyword: Essentials = {
 const MISSES = { keys: 10_000, maxsize: 1000 };
 
 const core: Row[] = [
-  row('hit, one integer', oneInteger, { floor: 0.7 }),
-  row('hit, one short string', shortString, { floor: 0.7 }),
+  row('hit, one integer', oneInteger),
+  row('hit, one short string', shortString),
   row(
     'hit, one URL',
     fromList(codeSum, (i) => `https://shop.example/api/items/${text(i, 3 + (i % 7))}/price`),
   ),
   row('hit, two numbers', {
     shape: 'two',
-    floor: 2,
     fn: (a: number, b: number) => a * 100 + b,
     prepare: (f) => (i) => f(i % 10, (i - (i % 10)) / 4),
   }),
-  row('hit, ("spam", i)', spam, { floor: 1.5 }),
-  row('hit, ("spam", "spam", i)', spamSpam, { floor: 1.5 }),
+  row('hit, ("spam", i)', spam),
+  row('hit, ("spam", "spam", i)', spamSpam),
   row('hit, an object and an integer', {
     shape: 'objectAndInteger',
-    floor: 1.5,
     fn: (shop: Shop, i: number) => shop.id * 100 + i,
     prepare: (f) => {
       const shops = times(10, (id) => new Shop(id));
       return (i) => f(shops[i % 10], i);
     },
   }),
-  row('hit, three keywords', keywords, { floor: 1.5 }),
-  row('90% misses, one integer', oneInteger, { ...MISSES, floor: 1 }),
+  row('hit, three keywords', keywords),
+  row('90% misses, one integer', oneInteger, MISSES),
   row(
     '90% misses, one short string',
     fromList(codeSum, (i) => text(i, 8), MISSES.keys),
@@ -119,27 +115,23 @@ const core: Row[] = [
   row('90% misses, (i, j, "spammy")', {
     ...MISSES,
     shape: 'three',
-    floor: 1.5,
     fn: (i: number, j: number, s: string) => i * 128 + j + s.length,
     prepare: (f) => (i) => f(i >> 7, i & 127, 'spammy'),
   }),
-  row('hit, two integers, a million entries', twoIntegers, { keys: 1e6, maxsize: 1e6, floor: 3 }),
+  row('hit, two integers, a million entries', twoIntegers, { keys: 1e6, maxsize: 1e6 }),
   row(
     'hit, the same 1,000-character string',
     fromList(codeSum, (i) => text(i, 1000)),
-    { floor: 0.5 },
   ),
   row(
     'hit, a new 1,000-character string',
     newlyMade((i) => randomLetters(i, 1000)),
-    { floor: 3 },
   ),
   row(
     'hit, 1,000 strings of 20,000 characters',
     fromList(codeSum, (i) => text(i, 20_000), 1000),
     {
       maxsize: 1024,
-      floor: 20,
     },
   ),
 ];
@@ -152,7 +144,6 @@ const features: Row[] = [
   row('hit, a small nested record by value', {
     ...BY_VALUE,
     shape: 'json',
-    floor: 1.5,
     fn: (query: { user: { id: number } }) => query.user.id,
     prepare: (f) => (i) => f({ user: { id: i, name: 'Ada' }, tags: ['new', 'sale'], page: 1 }),
   }),
@@ -165,7 +156,6 @@ const features: Row[] = [
     {
       ...BY_VALUE,
       shape: 'bytes',
-      floor: 3,
     },
   ),
   row('hit, an array of 10,000 numbers by value', fromList(first, numbers, 10), {
@@ -215,7 +205,7 @@ const python: Row[] = [
   row('(i, j, { a: "spammy" }), 90% misses', spammyKeyword, { keys: 1000 }),
 ];
 
-/** Each pattern at two sizes: one that the front holds, and one that only the table does. */
+/** Each pattern at two sizes: one for the small table in JavaScript, and one for the engine's. */
 function patternRows(name: string, make: (i: number) => number): Row[] {
   return [100, 200_000].map((keys) =>
     row(

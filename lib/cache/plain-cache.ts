@@ -19,42 +19,58 @@ export class PlainCache implements Cache {
     private readonly fn: AnyFunction,
   ) {}
 
-  // Both forms call the function from their own small frame, so that recursion can go deep.
+  /**
+   * Three forms that differ only in how they pass the arguments to the store. Each is right for any call, and
+   * the first two make no array for the usual one. They share no code, so that V8 optimizes each for its own
+   * calls, and so that the function runs from one small frame and recursion can go deep.
+   */
   /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
   createFunction(length: number): AnyFunction {
     const cache = this;
     const { fn } = this;
-    if (length === 1) {
+    if (length === 1)
       return {
-        // Makes no array for a lone argument.
-        ''(this: unknown, first: unknown): unknown {
+        ''(this: unknown, a: unknown): unknown {
           const store = cache.storeFor(this);
           const claim =
-            arguments.length === 1 ? store.claimOne(first) : claimAll.apply(store, arguments as never);
-          if (claim > 0) {
-            cache.hits++;
-            return store.values[claim];
+            arguments.length === 1 ? store.claimOne(a) : claimAll.apply(store, arguments as never);
+          if (claim > 0) return cache.hit(store, claim);
+          cache.misses++;
+          let result: unknown;
+          try {
+            result = arguments.length === 1 ? fn.call(this, a) : fn.apply(this, arguments as never);
+          } catch (error) {
+            store.abandon(-claim);
+            throw error;
           }
+          return keep(store, -claim, result);
+        },
+      }[''];
+    if (length === 2 || length === 3)
+      return {
+        ''(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
+          const store = cache.storeFor(this);
+          const claim =
+            arguments.length === 2 || arguments.length === 3
+              ? store.claimTuple(arguments.length, a, b, c)
+              : claimAll.apply(store, arguments as never);
+          if (claim > 0) return cache.hit(store, claim);
           cache.misses++;
           let result: unknown;
           try {
             result = fn.apply(this, arguments as never);
           } catch (error) {
-            store.abandon(0 - claim);
+            store.abandon(-claim);
             throw error;
           }
-          return keep(store, 0 - claim, result);
+          return keep(store, -claim, result);
         },
       }[''];
-    }
     return {
       ''(this: unknown, ...args: unknown[]): unknown {
         const store = cache.storeFor(this);
         const claim = store.claim(args);
-        if (claim > 0) {
-          cache.hits++;
-          return store.values[claim];
-        }
+        if (claim > 0) return cache.hit(store, claim);
         cache.misses++;
         let result: unknown;
         try {
@@ -68,6 +84,11 @@ export class PlainCache implements Cache {
     }[''];
   }
   /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
+
+  private hit(store: Store, slot: Slot): unknown {
+    this.hits++;
+    return store.values[slot];
+  }
 
   protected storeFor(_self: unknown): Store {
     return (this.store ??= new Store(this, this.settings.maxsize));
@@ -121,13 +142,14 @@ function claimAll(this: Store, ...args: unknown[]): Claim {
 
 /** Stores a result, and gives what its callers get. */
 function keep(store: Store, slot: Slot, result: unknown): unknown {
-  const kept = mayBePromise(result) ? dropOnRejection(store, slot, result) : result;
+  const kept = typeof result === 'object' ? dropOnRejection(store, slot, result) : result;
   store.fill(slot, kept);
   return kept;
 }
 
 /** A promise that rejects only once the entry is gone, so that a caller can try again at once. */
-function dropOnRejection(store: Store, slot: Slot, promise: Promise<unknown>): Promise<unknown> {
+function dropOnRejection(store: Store, slot: Slot, promise: unknown): unknown {
+  if (!mayBePromise(promise)) return promise;
   const followed = follow(promise, undefined, (error) => {
     if (store.values[slot] === followed) store.remove(slot, 'deleted');
     throw error;

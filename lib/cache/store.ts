@@ -1,10 +1,10 @@
 import { type Slot, Slots } from '../engines/engine';
 import type { Frame } from '../engines/scratch';
-import { asTuple, standsForItself } from '../keys/tuples';
+import { Few, firstOf, fitsTuple, holdsAnyObject, listOf, untyped } from '../keys/tuples';
 import type { Wrapping } from './cache';
 import { CellIndex } from './cell-index';
 import { Contests } from './contests';
-import { type Tuple, TupleTable } from './tuple-table';
+import { TupleTable } from './tuple-table';
 
 /** The value of a slot that has no entry, since `undefined` is a result like any other. */
 export const VACANT: unique symbol = Symbol('vacant');
@@ -20,17 +20,24 @@ export interface Observer {
   removed(value: unknown, reason: Reason): void;
 }
 
-/** A Map hashes every character of a newly made string, and past 16,383 of them only the length. */
-const LONGEST_IN_MAP = 256;
-/** With more keys than this and some deletions, a Map may throw. */
-const MOST_IN_MAP = 2 ** 23;
+const enum InMap {
+  /** A Map hashes every character of a newly made string, and past 16,383 of them only the length. */
+  Longest = 256,
+  /** With more keys than this and some deletions, a Map may throw. */
+  Most = 2 ** 23,
+}
 
-const listOf = (tuple: Tuple): readonly unknown[] => (typeof tuple === 'number' ? [tuple] : tuple);
+const enum Tuples {
+  /** Beyond about this many, the engine's table is quicker to fill. */
+  Most = 2 ** 11,
+  /** Up to this bound, a cache's tuples stay where they are quicker to hit. */
+  MostBounded = 2 ** 14,
+}
 
 /**
  * An unshared cache's entries, in exact LRU order. Each has a slot, which the cheapest index that fits its
- * key leads to: a Map for a lone value, a TupleTable for a number or a few arguments, and the engine's table
- * for keys by contents and for tuples once they are many.
+ * key leads to: a Map for a lone string or object, a TupleTable for a number or several arguments, and the
+ * engine's table for keys by contents and for tuples once they are many.
  *
  * A miss claims its slot at once, runs the function, and then fills or abandons the slot. Any call can run
  * out of stack, so a value is set last and cleared first: the worst that can remain is an unused slot.
@@ -53,11 +60,15 @@ export class Store {
   private nullary: Slot = Slots.None;
   private map: Map<unknown, Slot> | undefined = undefined;
   private mapKeys: unknown[] | undefined = undefined;
-  private mapIsFull = false;
+  private longestInMap: number = InMap.Longest;
+  private evicting = false;
   private tuples: TupleTable | undefined = undefined;
-  /** Whether tuples have moved to the engine's table, for good. */
-  private promoted = false;
   private lazyCells: CellIndex | undefined = undefined;
+  /** Whether new keys for the Map, and all tuples, go to the engine's table. Neither is ever undone. */
+  private mapIsFull: boolean;
+  private promoted: boolean;
+  private readonly hasState: boolean;
+  private readonly holdsAnyObject: boolean;
 
   constructor(
     private readonly owner: Wrapping,
@@ -66,6 +77,9 @@ export class Store {
   ) {
     this.capacity = Math.min(maxsize ?? Slots.Most, Slots.Most);
     this.links = maxsize === null ? undefined : new Int32Array(16);
+    this.holdsAnyObject = holdsAnyObject(owner.settings);
+    // The state is part of every key, and only cells can hold it.
+    this.promoted = this.mapIsFull = this.hasState = owner.settings.state !== undefined;
   }
 
   get cells(): CellIndex {
@@ -74,21 +88,72 @@ export class Store {
 
   /** Finds a call's entry and makes it the newest, or else claims a slot for it. */
   claim(args: readonly unknown[]): Claim {
-    return this.use(this.locate(args, true));
+    const count = args.length;
+    if (count === 1) return this.claimOne(args[0]);
+    if (count === 0) return this.renew(this.nullary) ? this.nullary : this.locate(true, this.nullary, 0);
+    if (count > Few.Most) return this.claimTuple(count, args, undefined, undefined);
+    return this.claimTuple(count, args[0], args[1], count > 2 ? args[2] : undefined);
   }
 
-  claimOne(value: unknown): Claim {
-    return this.use(this.locateOne(value, true));
+  // These two are all of a plain hit. They are kept small enough for V8 to inline where the call is made.
+
+  claimOne(a: unknown): Claim {
+    const { map, tuples } = this;
+    let slot: Claim;
+    if (typeof a === 'number' || (typeof a === 'string' && a.length > this.longestInMap)) {
+      if (tuples === undefined) return this.claimLarge(1, a, undefined, undefined);
+      slot =
+        (typeof a === 'number' && tuples.findInteger(a)) || tuples.seek(this, 1, a, undefined, undefined);
+    } else {
+      slot = map === undefined ? Slots.None : (map.get(a) ?? Slots.None);
+    }
+    return slot < 0 || this.renew(slot) ? slot : this.locate(true, slot, 1, a);
   }
 
-  /** As `claim`, for a key that has been written already. */
-  claimCells(key: Frame): Claim {
-    return this.use(this.locateCells(key, true));
+  claimTuple(count: number, a: unknown, b: unknown, c: unknown): Claim {
+    const { tuples } = this;
+    if (tuples === undefined) return this.claimLarge(count, a, b, c);
+    const slot = tuples.seek(this, count, a, b, c);
+    return slot < 0 || this.renew(slot) ? slot : this.locate(true, slot, count, a, b, c);
   }
 
   /** The slot of a call that has an entry or is running. It changes nothing. */
   find(args: readonly unknown[]): Slot {
-    return this.locate(args, false);
+    return this.locate(false, Slots.None, args.length, firstOf(args), args.at(1), args.at(2));
+  }
+
+  /** Makes a slot's entry the newest. False if it has none. */
+  renew(slot: Slot): boolean {
+    if (this.values[slot] === VACANT) return false;
+    const { links } = this;
+    if (links === undefined) return true;
+    const older = links[slot << 1];
+    const newer = links[(slot << 1) | 1];
+    links[(older << 1) | 1] = newer;
+    links[newer << 1] = older;
+    const newest = links[0];
+    links[slot << 1] = newest;
+    links[(slot << 1) | 1] = Slots.None;
+    links[(newest << 1) | 1] = links[0] = slot;
+    return true;
+  }
+
+  /** As `claim` if `claiming`, and otherwise as `find`, for a key that has been written as cells. */
+  locateFrame(claiming: boolean, key: Frame): Claim {
+    if (this.closed) return Slots.None;
+    const spare = claiming ? this.take() : Slots.None;
+    const slot = this.cells.table.find(key, spare);
+    if (slot === spare) return 0 - slot;
+    if (!claiming) return slot;
+    this.giveBack(spare);
+    return slot === Slots.None ? slot : this.join(slot);
+  }
+
+  /** Renews a slot's entry, or else joins the calls that are running for its key. */
+  join(slot: Slot): Claim {
+    if (this.renew(slot)) return slot;
+    (this.contests ??= new Contests()).join(slot);
+    return -slot;
   }
 
   /** Ends a claim with a value. False if the key has been deleted, set or filled since. */
@@ -98,14 +163,17 @@ export class Store {
       this.release(slot);
       return false;
     }
-    if (this.size >= this.capacity) this.remove(this.oldest(), 'evicted');
+    if (this.size >= this.capacity) {
+      if (!this.evicting) this.startEvicting();
+      this.remove(this.oldest(), 'evicted');
+    }
     this.observer?.added?.();
     const { links } = this;
     if (links !== undefined) {
       const newest = links[0];
-      links[2 * slot] = newest;
-      links[2 * slot + 1] = Slots.None;
-      links[2 * newest + 1] = links[0] = slot;
+      links[slot << 1] = newest;
+      links[(slot << 1) | 1] = Slots.None;
+      links[(newest << 1) | 1] = links[0] = slot;
     }
     this.size++;
     this.values[slot] = value;
@@ -161,20 +229,6 @@ export class Store {
     if (observer) for (const value of values) if (value !== VACANT) observer.removed(value, 'cleared');
   }
 
-  /** Makes an entry the most recently used. */
-  touch(slot: Slot): void {
-    const { links } = this;
-    if (links === undefined) return;
-    const older = links[2 * slot];
-    const newer = links[2 * slot + 1];
-    links[2 * older + 1] = newer;
-    links[2 * newer] = older;
-    const newest = links[0];
-    links[2 * slot] = newest;
-    links[2 * slot + 1] = Slots.None;
-    links[2 * newest + 1] = links[0] = slot;
-  }
-
   /** An unbounded cache keeps no order. At the limit on entries, it goes round its slots. */
   oldest(): Slot {
     if (this.links !== undefined) return this.links[1];
@@ -183,93 +237,92 @@ export class Store {
     return this.cursor;
   }
 
-  private use(claim: Claim): Claim {
-    if (claim <= Slots.None) return claim;
-    if (this.values[claim] !== VACANT) {
-      this.touch(claim);
-      return claim;
-    }
-    (this.contests ??= new Contests()).join(claim);
-    return -claim;
+  private claimLarge(count: number, a: unknown, b: unknown, c: unknown): Claim {
+    const { scratch } = this.owner.engine;
+    const drafted = this.promoted && !this.hasState && count <= Few.Most && scratch.draft(count, a, b, c);
+    return drafted ? this.locateFrame(true, scratch.top) : this.locate(true, Slots.None, count, a, b, c);
   }
 
-  private locate(args: readonly unknown[], claiming: boolean): Claim {
-    if (this.owner.settings.state !== undefined) return this.locateCells(args, claiming);
-    if (args.length > 1) return this.locateTuple(args, claiming);
-    if (args.length === 1) return this.locateOne(args[0], claiming);
-    return this.nullary !== Slots.None || !claiming ? this.nullary : 0 - (this.nullary = this.take());
+  private belongsInMap(a: unknown): boolean {
+    return typeof a === 'string' ? a.length <= this.longestInMap : typeof a !== 'number';
   }
 
-  private locateOne(value: unknown, claiming: boolean): Claim {
-    if (typeof value === 'number') {
-      if (this.promoted || value !== value || Object.is(value, -0))
-        return this.locateTuple([value], claiming);
-      const slot = this.tuples === undefined ? Slots.None : this.tuples.findNumber(value);
-      return slot !== Slots.None || !claiming ? slot : this.addTuple(value);
-    }
+  private probe(args: readonly unknown[]): Slot {
+    const count = args.length;
+    if (count === 0) return this.nullary;
+    if (count === 1 && this.belongsInMap(args[0])) return this.map?.get(args[0]) ?? Slots.None;
+    return this.tuples?.findList(args) ?? Slots.None;
+  }
+
+  /** As `claim` if `claiming`, and otherwise as `find`, by the rules. `running`: the key's slot, if known. */
+  private locate(
+    claiming: boolean,
+    running: Slot,
+    count: number,
+    a?: unknown,
+    b?: unknown,
+    c?: unknown,
+  ): Claim {
+    if (running !== Slots.None) return this.join(running);
+    // `claimOne` has looked in the Map, and these need no rules.
     const fitsMap =
-      typeof value === 'string'
-        ? value.length <= LONGEST_IN_MAP
-        : typeof value !== 'bigint' && standsForItself(value, this.owner.settings);
-    if (!fitsMap) return this.locateTuple([value], claiming);
-    const slot = this.map?.get(value);
-    if (slot !== undefined) return slot;
-    if (this.mapIsFull) return this.locateCells([value], claiming);
-    return claiming ? this.addToMap(value) : Slots.None;
+      typeof a === 'string' ? a.length <= this.longestInMap : typeof a === 'object' && this.holdsAnyObject;
+    if (claiming && count === 1 && fitsMap && !this.mapIsFull) return -this.addToMap(this.take(), a);
+    if (claiming && count === 0 && !this.hasState) return -(this.nullary = this.take());
+
+    const { settings } = this.owner;
+    const args = settings.typed ? listOf(count, a, b, c) : untyped(listOf(count, a, b, c));
+    const fits = !this.hasState && fitsTuple(args, settings);
+    if (!fits) return this.cells.locate(claiming, args, this);
+    // Looking at an object can run user code, which may have made this very call, or any other change.
+    const found = this.probe(args);
+    if (found !== Slots.None) return claiming ? this.join(found) : found;
+    const inMap = count === 1 && this.belongsInMap(args[0]);
+    if (inMap ? this.mapIsFull : this.promoted && count > 0) return this.cells.locate(claiming, args, this);
+    if (!claiming) return Slots.None;
+    if (inMap) return -this.addToMap(this.take(), args[0]);
+    if (this.tuples?.crowded) return this.promote(this.tuples) ? this.claim(args) : Slots.None;
+    return -this.addTuple(this.take(), args);
   }
 
-  private locateTuple(args: readonly unknown[], claiming: boolean): Claim {
-    if (this.promoted) return this.locateCells(args, claiming);
-    const tuple = asTuple(args, this.owner.settings);
-    // Looking at an object can run user code, and that may have promoted the tuples.
-    if (tuple === undefined || this.promoted) return this.locateCells(args, claiming);
-    if (tuple !== args) return this.locate(tuple, claiming);
-    const slot = this.tuples === undefined ? Slots.None : this.tuples.find(args);
-    return slot !== Slots.None || !claiming ? slot : this.addTuple(args);
-  }
-
-  private locateCells(key: readonly unknown[] | Frame, claiming: boolean): Claim {
-    if (this.closed) return Slots.None;
-    const spare = claiming ? this.take() : Slots.None;
-    let slot: Slot;
-    try {
-      slot = typeof key === 'number' ? this.cells.table.find(key, spare) : this.cells.find(key, spare);
-    } catch (error) {
-      // The stack may have run out just after the key was filed.
-      this.abandon(spare);
-      throw error;
-    }
-    if (this.closed) return Slots.None;
-    if (slot === spare) return 0 - slot;
-    if (claiming) this.giveBack(spare);
-    return slot;
-  }
-
-  private addToMap(key: unknown): Claim {
-    const slot = this.take();
-    const map = (this.map ??= new Map());
+  private addToMap(slot: Slot, key: unknown): Slot {
     const mapKeys = (this.mapKeys ??= [VACANT]);
     while (mapKeys.length < slot) mapKeys.push(VACANT);
     mapKeys[slot] = key;
-    map.set(key, slot);
-    if (slot >= MOST_IN_MAP) this.mapIsFull = true;
-    return -slot;
+    (this.map ??= new Map()).set(key, slot);
+    if (slot >= InMap.Most) this.mapIsFull = true;
+    return slot;
   }
 
-  private addTuple(tuple: Tuple): Claim {
-    const tuples = (this.tuples ??= new TupleTable(this.owner.engine.mostTuples));
-    if (tuples.crowded) return this.promote(tuples, tuple);
-    const slot = this.take();
-    tuples.add(tuple, slot);
-    return -slot;
+  private addTuple(slot: Slot, args: readonly unknown[]): Slot {
+    this.tuples ??= new TupleTable(this.capacity <= Tuples.MostBounded ? Infinity : Tuples.Most, args.length);
+    this.tuples.add(slot, args);
+    return slot;
   }
 
-  /** Moves the tuples to the engine's table, under the same slots, and claims one for the next. */
-  private promote(tuples: TupleTable, next: Tuple): Claim {
-    if (!tuples.every((tuple, slot) => this.cells.adopt(listOf(tuple), slot))) return Slots.None;
+  // A key that moves to another index keeps its slot, and is in both until the move is complete.
+
+  /** Deleting from a Map is slow, so a small cache that has begun to evict moves its strings to the tuples. */
+  private startEvicting(): void {
+    this.evicting = true;
+    if (this.capacity > Tuples.MostBounded || this.promoted) return;
+    const strings = [...(this.map ?? [])].filter(([key]) => typeof key === 'string');
+    for (const [key, slot] of strings) if (this.addTuple(slot, [key]) && this.tuples?.crowded) return;
+    this.longestInMap = -1;
+    for (const [, slot] of strings) this.removeFromMap(slot);
+  }
+
+  /** Moves the tuples to the engine's table, and lone strings back to the Map. False if memory has run out. */
+  private promote(tuples: TupleTable): boolean {
+    const moved = tuples.every((args, slot) =>
+      args.length === 1 && typeof args[0] === 'string' && args[0].length <= InMap.Longest
+        ? this.addToMap(slot, args[0]) > 0
+        : this.cells.adopt(args, slot),
+    );
+    if (!moved) return false;
+    this.longestInMap = InMap.Longest;
     this.tuples = undefined;
-    this.promoted = true;
-    return this.locateCells(listOf(next), true);
+    return (this.promoted = true);
   }
 
   private vacate(slot: Slot, reason: Reason): void {
@@ -278,10 +331,10 @@ export class Store {
     values[slot] = VACANT;
     this.size--;
     if (links !== undefined) {
-      const older = links[2 * slot];
-      const newer = links[2 * slot + 1];
-      links[2 * older + 1] = newer;
-      links[2 * newer] = older;
+      const older = links[slot << 1];
+      const newer = links[(slot << 1) | 1];
+      links[(older << 1) | 1] = newer;
+      links[newer << 1] = older;
     }
     this.observer?.removed(value, reason);
   }
@@ -289,20 +342,21 @@ export class Store {
   /** Frees a slot and its key, unless an entry or a running call still needs them. */
   private release(slot: Slot): void {
     if (this.values[slot] !== VACANT || this.contests?.has(slot)) return;
-    const { mapKeys } = this;
-    if (mapKeys !== undefined && slot < mapKeys.length && mapKeys[slot] !== VACANT) {
-      this.map?.delete(mapKeys[slot]);
-      mapKeys[slot] = VACANT;
-    } else if (slot === this.nullary) {
-      this.nullary = Slots.None;
-    } else {
-      this.tuples?.remove(slot);
-      this.lazyCells?.remove(slot);
-    }
+    if (slot === this.nullary) this.nullary = Slots.None;
+    else if (!this.removeFromMap(slot)) this.lazyCells?.remove(slot);
+    this.tuples?.remove(slot);
     this.giveBack(slot);
   }
 
-  private take(): Slot {
+  private removeFromMap(slot: Slot): boolean {
+    const { map, mapKeys } = this;
+    if (mapKeys === undefined || slot >= mapKeys.length || mapKeys[slot] === VACANT) return false;
+    map?.delete(mapKeys[slot]);
+    mapKeys[slot] = VACANT;
+    return true;
+  }
+
+  take(): Slot {
     const slot = this.spare || this.free?.pop();
     this.spare = Slots.None;
     return slot || this.makeSlot();

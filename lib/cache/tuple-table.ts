@@ -1,199 +1,228 @@
 import { type Slot, Slots } from '../engines/engine';
-import { idOf, knownIdOf } from '../keys/identity';
+import { idOf } from '../keys/identity';
+import {
+  Few,
+  Hash,
+  type List,
+  NO_SAMPLES,
+  type Samples,
+  firstOf,
+  hashOf,
+  learn,
+  listOf,
+  needsNoRules,
+} from '../keys/tuples';
 import { isObject } from '../support/kinds';
-
-/** A call's arguments. A lone number, other than NaN and -0, stands for itself. */
-export type Tuple = readonly unknown[] | number;
-
-/** For each argument, the positions in a string that are hashed, ascending. */
-type Samples = readonly (readonly number[])[];
 
 /** The elements of a slot's row. */
 const enum Field {
-  Tuple,
+  /** Vacant if the slot has no call. */
   Hash,
   /** The next slot in the same bucket. */
   Next,
-  Stride,
+  A,
+  B,
+  C,
 }
 
-const MOST_SAMPLES = 16;
+const enum Row {
+  /** No hash has this count in its low bits. */
+  Vacant = -1,
+}
+
+interface Pool {
+  take(): Slot;
+}
+
 const LONGEST_CHAIN = 12;
-const GOLDEN_RATIO = 0x9e3779b1 | 0;
-const FIRST_BUCKETS = new Array<Slot>(16).fill(Slots.None);
-const NO_SAMPLES: readonly number[] = [];
+/** Most stay empty, since a mispredicted branch costs more than the space. */
+const BUCKETS_PER_CALL = 8;
+const FIRST_CAPACITY = 8;
+const FIRST_BUCKETS = new Array<Slot>(4 * FIRST_CAPACITY).fill(Slots.None);
 
 const { imul } = Math;
 const { is } = Object;
-const float = new Float64Array(1);
-const floatWords = new Int32Array(float.buffer);
 
-function printOfNumber(value: number): number {
-  if ((value | 0) === value) return value | 0;
-  if (value !== value) return 0;
-  float[0] = value;
-  return imul(floatWords[0] ^ (floatWords[0] >>> 16), 0x2c1b3c6d) ^ floatWords[1] ^ (floatWords[1] >>> 15);
-}
+const strideFor = (count: number): number => Field.A + (count > Few.Most ? 1 : count);
 
-function printOfString(text: string, samples: readonly number[]): number {
-  const { length } = text;
-  let print = length;
-  for (let i = 0; i < samples.length && samples[i] < length; i++) {
-    print = (imul(print, 131) + text.charCodeAt(samples[i])) | 0;
-  }
-  return print;
-}
+const hashOfList = (samples: Samples, args: List): number =>
+  hashOf(samples, args.length, firstOf(args), args.at(1), args.at(2));
 
-function printOfOther(value: unknown): number {
-  if (isObject(value)) return knownIdOf(value) | 0;
-  if (typeof value === 'bigint') return printOfNumber(Number(value));
-  return value === true ? -1 : value === false ? -2 : value === null ? -3 : -4;
-}
-
-const hashOfNumber = (value: number): number => imul(printOfNumber(value), GOLDEN_RATIO);
-
-function hashOfArguments(args: readonly unknown[], samples: Samples): number {
-  let hash = args.length;
-  for (let i = 0; i < args.length; i++) {
-    const value = args[i];
-    const print =
-      typeof value === 'number'
-        ? printOfNumber(value)
-        : typeof value === 'string'
-          ? printOfString(value, i < samples.length ? samples[i] : NO_SAMPLES)
-          : printOfOther(value);
-    hash = imul(hash ^ (hash >>> 15) ^ print, GOLDEN_RATIO);
-  }
-  return hash;
-}
-
-function sameArguments(known: Tuple, args: readonly unknown[]): boolean {
-  if (typeof known === 'number' || known.length !== args.length) return false;
+function sameLists(known: List, args: List): boolean {
+  if (known.length !== args.length) return false;
   for (let i = 0; i < args.length; i++) if (!is(known[i], args[i])) return false;
   return true;
 }
 
-/**
- * Finds a call's slot by comparing the arguments themselves, which beats writing a key for the core while a
- * table is small. Of a string it hashes only the length, and the positions that have told two calls apart.
- */
+/** Finds a call's slot by comparing the arguments themselves, which beats writing a key while a table is small. */
 export class TupleTable {
   /** Set once it has too many calls, or too many that hash alike. It is still right, but getting slow. */
   crowded = false;
-  private size = 0;
-  private rows: unknown[] = [undefined, 0, 0];
-  private buckets: Slot[] = FIRST_BUCKETS.slice();
-  private shift = 28;
-  private samples: Samples = [];
+  /** How many more calls fit before the buckets grow. */
+  private room = FIRST_CAPACITY;
+  private capacity = FIRST_CAPACITY;
+  private rows: unknown[] = [];
+  /** The length of a row, which has room for the longest call so far. */
+  private stride: number;
+  private buckets = FIRST_BUCKETS.slice();
+  private shift = Math.clz32(FIRST_BUCKETS.length) + 1;
+  private samples = NO_SAMPLES;
 
-  constructor(private readonly most: number) {}
-
-  findNumber(value: number): Slot {
-    const { rows } = this;
-    let slot = this.buckets[hashOfNumber(value) >>> this.shift];
-    while (slot !== Slots.None) {
-      const known = rows[slot * Field.Stride];
-      if (typeof known === 'number' && known === value) break;
-      slot = rows[slot * Field.Stride + Field.Next] as Slot;
-    }
-    return slot;
+  constructor(
+    private readonly most: number,
+    count: number,
+  ) {
+    this.stride = strideFor(count);
   }
 
-  find(args: readonly unknown[]): Slot {
+  /** A short cut for a lone number, small enough to be inlined. It finds only 32-bit integers. */
+  findInteger(value: number): Slot {
     const { rows } = this;
-    const hash = hashOfArguments(args, this.samples);
+    const hash = (imul(value, Hash.GoldenRatio) & ~Hash.Count) | 1;
     let slot = this.buckets[hash >>> this.shift];
     while (slot !== Slots.None) {
-      const row = slot * Field.Stride;
-      if (rows[row + Field.Hash] === hash && sameArguments(rows[row] as Tuple, args)) break;
+      const row = imul(slot, this.stride);
+      if (rows[row] === hash && is(rows[row + Field.A], value)) break;
       slot = rows[row + Field.Next] as Slot;
     }
     return slot;
   }
 
-  /** Files a tuple that is not there, under a slot that has none. It keeps the array. */
-  add(tuple: Tuple, slot: Slot): void {
-    if (2 * this.size === this.buckets.length) this.rebuild(this.shift - 2, this.samples);
-    const { rows } = this;
-    if (typeof tuple !== 'number')
-      for (let i = 0; i < tuple.length; i++) if (isObject(tuple[i])) idOf(tuple[i] as object);
-    const hash = typeof tuple === 'number' ? hashOfNumber(tuple) : hashOfArguments(tuple, this.samples);
-    const first = this.buckets[hash >>> this.shift];
-    let chain = 0;
-    for (let row = first * Field.Stride; row !== 0; row = (rows[row + Field.Next] as Slot) * Field.Stride) {
-      if (rows[row + Field.Hash] === hash && this.learn(rows[row] as Tuple, tuple))
-        return this.add(tuple, slot);
-      chain++;
+  /**
+   * The call's slot. A new call that needs neither rules nor upkeep is filed under a slot from `pool`, if
+   * that is given, and the answer is its negative.
+   */
+  seek(pool: Pool | undefined, count: number, a: unknown, b: unknown, c: unknown): number {
+    const { rows, stride } = this;
+    const hash = hashOf(this.samples, count, a, b, c);
+    let patience = 4;
+    for (let slot = this.buckets[hash >>> this.shift]; slot !== Slots.None; patience--) {
+      const row = imul(slot, stride);
+      if (rows[row] === hash) {
+        const same =
+          count > Few.Most
+            ? sameLists(rows[row + Field.A] as List, a as List)
+            : is(rows[row + Field.A], a) &&
+              (count < 2 || (is(rows[row + Field.B], b) && (count < 3 || is(rows[row + Field.C], c))));
+        if (same) return slot;
+        patience = 0;
+      }
+      slot = rows[row + Field.Next] as Slot;
     }
-    const row = slot * Field.Stride;
-    while (rows.length <= row) rows.push(undefined, 0, 0);
-    rows[row] = tuple;
-    rows[row + Field.Hash] = hash;
-    rows[row + Field.Next] = first;
-    this.buckets[hash >>> this.shift] = slot;
-    if (++this.size >= this.most || chain >= LONGEST_CHAIN) this.crowded = true;
+    if (pool === undefined || patience <= 0 || this.room <= 0 || strideFor(count) > stride) return Slots.None;
+    if (!needsNoRules(count, a, b, c)) return Slots.None;
+    const slot = pool.take();
+    this.link(slot, hash, a, b, c);
+    return -slot;
   }
 
-  /** Drops the slot's tuple, if it has one. */
+  findList(args: List): Slot {
+    return this.seek(undefined, args.length, firstOf(args), args.at(1), args.at(2));
+  }
+
+  /** Files any call that is not there, in place of any that the slot has. */
+  add(slot: Slot, args: List): void {
+    for (const value of args) if (isObject(value)) idOf(value);
+    this.remove(slot);
+    if (strideFor(args.length) > this.stride) this.rehash(strideFor(args.length), this.samples);
+    if (this.room <= 0) this.grow();
+    const hash = hashOfList(this.samples, args);
+    let chain = 0;
+    for (let rival = this.buckets[hash >>> this.shift]; rival !== Slots.None; chain++) {
+      const row = rival * this.stride;
+      const samples = this.rows[row] === hash && learn(this.samples, this.argumentsAt(rival), args);
+      if (samples) {
+        this.rehash(this.stride, samples);
+        return this.add(slot, args);
+      }
+      rival = this.rows[row + Field.Next] as Slot;
+    }
+    if (chain >= LONGEST_CHAIN) this.crowded = true;
+    this.link(slot, hash, firstOf(args), args.at(1), args.at(2));
+  }
+
+  /** Drops the slot's call, if it has one. */
   remove(slot: Slot): void {
-    const { rows, buckets } = this;
-    const row = slot * Field.Stride;
-    if (row >= rows.length || rows[row] === undefined) return;
-    const bucket = (rows[row + Field.Hash] as number) >>> this.shift;
+    const { rows, buckets, stride } = this;
+    const row = imul(slot, stride);
+    if (row >= rows.length || rows[row] === Row.Vacant) return;
+    const bucket = (rows[row] as number) >>> this.shift;
     if (buckets[bucket] === slot) {
       buckets[bucket] = rows[row + Field.Next] as Slot;
     } else {
-      let link = buckets[bucket] * Field.Stride + Field.Next;
-      while (rows[link] !== slot) link = (rows[link] as Slot) * Field.Stride + Field.Next;
+      let link = imul(buckets[bucket], stride) + Field.Next;
+      while (rows[link] !== slot) link = imul(rows[link] as Slot, stride) + Field.Next;
       rows[link] = rows[row + Field.Next];
     }
-    rows[row] = undefined;
-    this.size--;
+    rows[row] = rows[row + Field.A] = Row.Vacant;
+    for (let field = Field.B; field < stride; field++) rows[row + field] = Row.Vacant;
+    this.room++;
   }
 
-  every(test: (tuple: Tuple, slot: Slot) => boolean): boolean {
-    const { rows } = this;
-    for (let slot = 1, row = Field.Stride; row < rows.length; slot++, row += Field.Stride) {
-      if (rows[row] !== undefined && !test(rows[row] as Tuple, slot)) return false;
+  every(test: (args: List, slot: Slot) => boolean): boolean {
+    for (let slot = 1; slot * this.stride < this.rows.length; slot++) {
+      if (this.rows[slot * this.stride] !== Row.Vacant && !test(this.argumentsAt(slot), slot)) return false;
     }
     return true;
   }
 
-  /** Where strings gave two calls one hash, samples the first position that tells them apart. */
-  private learn(known: Tuple, args: Tuple): boolean {
-    if (typeof known === 'number' || typeof args === 'number') return false;
-    const samples = args.map((_, i) => this.samples[i] ?? NO_SAMPLES);
-    for (const [i, text] of args.entries()) {
-      const other = known[i];
-      if (typeof text !== 'string' || typeof other !== 'string' || samples[i].length === MOST_SAMPLES)
-        continue;
-      if (text.length !== other.length || text === other) continue;
-      let at = 0;
-      while (text.charCodeAt(at) === other.charCodeAt(at)) at++;
-      if (samples[i].includes(at)) continue;
-      samples[i] = [...samples[i], at].sort((a, b) => a - b);
-      this.rebuild(this.shift, samples.concat(this.samples.slice(args.length)));
-      return true;
-    }
-    return false;
+  private argumentsAt(slot: Slot): List {
+    const { rows } = this;
+    const row = slot * this.stride;
+    return listOf(
+      (rows[row] as number) & Hash.Count,
+      rows[row + Field.A],
+      rows.at(row + Field.B),
+      rows.at(row + Field.C),
+    );
   }
 
-  /** Works on copies, so that running out of stack changes nothing. */
-  private rebuild(shift: number, samples: Samples): void {
-    const rows = this.rows.slice();
-    const buckets = new Array<Slot>(2 ** (32 - shift)).fill(Slots.None);
-    for (let slot = 1, row = Field.Stride; row < rows.length; slot++, row += Field.Stride) {
-      const tuple = rows[row] as Tuple | undefined;
-      if (tuple === undefined) continue;
-      if (samples !== this.samples && typeof tuple !== 'number')
-        rows[row + Field.Hash] = hashOfArguments(tuple, samples);
-      const bucket = (rows[row + Field.Hash] as number) >>> shift;
-      rows[row + Field.Next] = buckets[bucket];
-      buckets[bucket] = slot;
+  private link(slot: Slot, hash: number, a: unknown, b: unknown, c: unknown): void {
+    const { rows, buckets, stride } = this;
+    const row = imul(slot, stride);
+    while (rows.length < row + stride) rows.push(Row.Vacant);
+    rows[row] = hash;
+    rows[row + Field.Next] = buckets[hash >>> this.shift];
+    rows[row + Field.A] = a;
+    if (stride > Field.B) rows[row + Field.B] = b;
+    if (stride > Field.C) rows[row + Field.C] = c;
+    buckets[hash >>> this.shift] = slot;
+    this.room--;
+  }
+
+  // Any call may run out of stack, so these two change nothing until their last one has returned.
+
+  private grow(): void {
+    const { rows, stride, capacity } = this;
+    if (capacity >= this.most) {
+      this.crowded = true;
+      return;
     }
-    this.rows = rows;
+    const buckets = new Array<Slot>(4 * capacity * BUCKETS_PER_CALL).fill(Slots.None);
+    this.shift = Math.clz32(buckets.length) + 1;
     this.buckets = buckets;
-    this.shift = shift;
+    this.capacity = 4 * capacity;
+    this.room += 3 * capacity;
+    for (let slot = 1, row = stride; row < rows.length; slot++, row += stride) {
+      if (rows[row] === Row.Vacant) continue;
+      const bucket = (rows[row] as number) >>> this.shift;
+      rows[row + Field.Next] = this.buckets[bucket];
+      this.buckets[bucket] = slot;
+    }
+  }
+
+  private rehash(stride: number, samples: Samples): void {
+    const next = new TupleTable(this.most, stride - Field.A);
+    next.buckets = new Array<Slot>(this.buckets.length).fill(Slots.None);
+    next.shift = this.shift;
+    next.samples = samples;
+    this.every((args, slot) => {
+      next.link(slot, hashOfList(samples, args), firstOf(args), args.at(1), args.at(2));
+      return true;
+    });
+    this.rows = next.rows;
+    this.buckets = next.buckets;
+    this.stride = stride;
     this.samples = samples;
   }
 }

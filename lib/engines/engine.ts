@@ -23,8 +23,6 @@ export interface Table {
 export interface Engine {
   readonly name: 'native' | 'js';
   readonly scratch: Scratch;
-  /** From this many entries on, a Table is quicker than a TupleTable. */
-  readonly mostTuples: number;
   /** Milliseconds from any origin, which are cheap to read but lag by a few. NaN if there are none. */
   coarseNow(): number;
   createTable(): Table;

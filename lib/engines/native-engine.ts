@@ -57,7 +57,6 @@ export function createNativeEngine(): Engine {
   return {
     name: 'native',
     scratch: new Scratch(core),
-    mostTuples: 2 ** 13,
     coarseNow: () => (readClock(), reply[Reply.Clock]),
     createTable: () => new NativeTable(),
   };

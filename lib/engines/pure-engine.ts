@@ -132,7 +132,6 @@ class PureTable implements Table {
 export const pureEngine: Engine = {
   name: 'js',
   scratch,
-  mostTuples: 2 ** 13,
   coarseNow: () => NaN,
   createTable: () => new PureTable(),
 };

@@ -16,6 +16,8 @@ const KEPT_BYTES = 2 ** 20;
 const LONG_STRING = 32;
 const LONG_BYTES = 256;
 
+const LONGEST_DRAFT = 1 + 3 * (1 + LONG_STRING / 4);
+
 const { max } = Math;
 const { isSafeInteger } = Number;
 const toNumber = Number;
@@ -124,15 +126,15 @@ export class Scratch {
   }
 
   /**
-   * Writes a closed frame for arguments that are numbers and short strings, the commonest key by far, at `top`
-   * and without moving it. False if they are anything else.
+   * Writes a closed frame for up to three numbers and short strings, the commonest key by far, at `top` and
+   * without moving it. False if the arguments are anything else.
    */
-  draft(args: readonly unknown[]): boolean {
+  draft(count: number, a: unknown, b: unknown, c: unknown): boolean {
     const { top, words, numbers } = this;
-    if (top + 1 + args.length * (1 + LONG_STRING / 4) > this.capacity) return false;
+    if (top + LONGEST_DRAFT > this.capacity) return false;
     let end = top + 1;
-    for (let index = 0; index < args.length; index++) {
-      const value = args[index];
+    for (let index = 0; index < count; index++) {
+      const value = index === 0 ? a : index === 1 ? b : c;
       if (typeof value === 'number' && value === value) numbers[end++] = value;
       else if (typeof value === 'string' && value.length <= LONG_STRING)
         end = writeString(words, end, value, Tag.String);

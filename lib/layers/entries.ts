@@ -1,5 +1,5 @@
 import type { Wrapping } from '../cache/cache';
-import { type Observer, type Reason, Store, VACANT } from '../cache/store';
+import { type Claim, type Observer, type Reason, Store, VACANT } from '../cache/store';
 import { type Slot, Slots } from '../engines/engine';
 import { follow, mayBePromise } from '../support/promises';
 import { Entry, type Host, type Layer, type LayerFactory, combine } from './layer';
@@ -21,20 +21,29 @@ export class Entries implements Host, Observer {
     this.hooks = combine(layers.map((layer) => layer(this)));
   }
 
-  /** The call's entry, or else a running one that the caller must `finish` or `fail`. */
-  enter(self: unknown, args: Args): Entry {
-    const { store, hooks } = this;
-    const claim = this.owner.settings.maxsize === 0 ? Slots.None : store.claim(this.partsOf(self, args));
-    if (claim <= 0) return this.start(0 - claim, self, args);
-    const entry = store.values[claim] as Entry;
-    if (hooks.isFresh === undefined || hooks.isFresh(entry)) {
-      this.hits++;
-      return entry;
+  claim(self: unknown, args: Args): Claim {
+    return this.owner.settings.maxsize === 0 ? Slots.None : this.store.claim(this.partsOf(self, args));
+  }
+
+  /** Counts a hit on an entry, if that may be served. */
+  serves(entry: Entry): boolean {
+    const { isFresh } = this.hooks;
+    if (isFresh !== undefined && !isFresh(entry)) return false;
+    this.hits++;
+    return true;
+  }
+
+  /** Starts a run, which the caller must `finish` or `fail`, for a claim or in place of an expired entry. */
+  start(claim: Claim, expired: Entry | undefined, self: unknown, args: Args): Entry {
+    let slot = Math.abs(claim);
+    if (expired !== undefined) {
+      // A fake clock is user code, and may have changed the cache.
+      if (this.holds(expired)) this.store.reclaim(slot, 'expired');
+      else slot = Slots.None;
     }
-    // A fake clock is user code.
-    if (!this.holds(entry)) return this.start(Slots.None, self, args);
-    store.reclaim(claim, 'expired');
-    return this.start(claim, self, args);
+    const entry = this.begin(slot, self, args);
+    this.misses++;
+    return entry;
   }
 
   /** What a caller gets of an entry. */
@@ -100,7 +109,6 @@ export class Entries implements Host, Observer {
       kept = mayBePromise(result) ? this.follow(entry, result, args) : undefined;
       entry.promised = entry.pending = kept !== undefined;
       if (!entry.promised) kept = this.seal(result);
-      entry.running = false;
       entry.kept = kept;
       if (entry.wanted) hooks.admit?.(entry, result, args);
       if (entry.wanted) hooks.stow?.(entry, self, args);
@@ -112,12 +120,6 @@ export class Entries implements Host, Observer {
     else if (store.fill(entry.slot, entry)) hooks.stored?.(entry);
     else hooks.end?.(entry);
     return kept;
-  }
-
-  private start(slot: Slot, self: unknown, args: Args): Entry {
-    const entry = this.begin(slot, self, args);
-    this.misses++;
-    return entry;
   }
 
   private holds(entry: Entry): boolean {

@@ -6,8 +6,6 @@ import type { Lifetime } from './ttl';
 
 /** One run of the function, and then its result, for as long as the store holds it. */
 export class Entry {
-  /** True until the function returns. */
-  running = true;
   /** Whether the result is a promise, and whether that has yet to settle. */
   promised = false;
   pending = false;

@@ -4,6 +4,7 @@ import { isPromise, markHandled } from '../support/promises';
 import type { Settings } from '../wrap/options';
 import type { AnyFunction, CacheInfo } from '../wrap/types';
 import { Entries } from './entries';
+import type { Entry } from './layer';
 import { layersFor } from './layers';
 
 /** An unshared cache with options that need layers. */
@@ -22,24 +23,44 @@ export class LayeredCache implements Cache {
     return (this.lazyEntries ??= new Entries(this, layersFor(this.settings)));
   }
 
-  createFunction(): AnyFunction {
-    const cache = this; // eslint-disable-line @typescript-eslint/no-this-alias
-    const { fn } = this;
-    return {
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
+  createFunction(length: number): AnyFunction {
+    const cache = this;
+    const general = {
       ''(this: unknown, ...args: unknown[]): unknown {
         const { entries } = cache;
-        const entry = entries.enter(this, args);
-        if (!entry.running) return entries.read(entry, this, args);
-        let result: unknown;
-        try {
-          result = fn.apply(this, args);
-        } catch (error) {
-          entries.fail(entry);
-          throw error;
-        }
-        return entries.finish(entry, result, this, args);
+        const claim = entries.claim(this, args);
+        const entry = claim > 0 ? (entries.store.values[claim] as Entry) : undefined;
+        if (entry !== undefined && entries.serves(entry)) return entries.read(entry, this, args);
+        return cache.run(entries, entries.start(claim, entry, this, args), this, args);
       },
     }[''];
+    const { key, method, copy, maxsize } = this.settings;
+    if (length !== 1 || key || method || copy || maxsize === 0) return general;
+    return {
+      // Where no layer changes the key or the value, a hit on a lone argument needs no array.
+      ''(this: unknown, a: unknown): unknown {
+        if (arguments.length !== 1) return general.apply(this, arguments as never);
+        const { entries } = cache;
+        const claim = entries.store.claimOne(a);
+        const entry = claim > 0 ? (entries.store.values[claim] as Entry) : undefined;
+        if (entry !== undefined && entries.serves(entry)) return entry.kept;
+        const args = [a];
+        return cache.run(entries, entries.start(claim, entry, this, args), this, args);
+      },
+    }[''];
+  }
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
+
+  private run(entries: Entries, entry: Entry, self: unknown, args: unknown[]): unknown {
+    let result: unknown;
+    try {
+      result = this.fn.apply(self, args);
+    } catch (error) {
+      entries.fail(entry);
+      throw error;
+    }
+    return entries.finish(entry, result, self, args);
   }
 
   info(): CacheInfo {

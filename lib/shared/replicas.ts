@@ -38,7 +38,7 @@ export class Replicas implements Observer {
     const { store } = this;
     if (replica.cells > MOST_CELLS) return;
     while (store.size > 0 && this.cells + replica.cells > MOST_CELLS) store.remove(store.oldest(), 'evicted');
-    const claim = typeof key === 'number' ? store.claimCells(key) : store.claim(key);
+    const claim = typeof key === 'number' ? store.locateFrame(true, key) : store.claim(key);
     if (claim < Slots.None && store.fill(-claim, replica)) this.cells += replica.cells;
   }
 
