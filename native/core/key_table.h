@@ -16,6 +16,8 @@ class KeyTable {
   void Put(const HashedArgs& key, Slot slot) {
     index_.Reserve(index_.size() + 1);
     const bool is_new = slot > keys_.size();
+    // Pages cost nothing until they are used, and copying does.
+    if (slot > keys_.capacity()) keys_.reserve(std::size_t{slot} * (slot < kManyKeys ? 8 : 2));
     while (slot > keys_.size()) keys_.emplace_back();
     StoredArgs& stored = keys_[slot - 1];
     const std::uint32_t old_hash = stored.hash();
@@ -54,6 +56,8 @@ class KeyTable {
   }
 
  private:
+  static constexpr Slot kManyKeys = 1 << 17;
+
   BigVector<StoredArgs> keys_;
   SlotIndex index_;
   std::size_t key_bytes_ = 0;

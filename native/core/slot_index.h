@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "core/big_vector.h"
+#include "core/hash.h"
 #include "core/slot.h"
 
 namespace fastcache {
@@ -40,8 +42,7 @@ class SlotIndex {
       if (buckets_[hole].slot == kNoSlot) return false;
     }
     for (std::uint32_t at = Next(hole); buckets_[at].slot != kNoSlot; at = Next(at)) {
-      const std::uint32_t distance_from_home = (at - buckets_[at].hash) & mask_;
-      if (distance_from_home >= ((at - hole) & mask_)) {
+      if (StepsBetween(buckets_[at].hash, at) >= StepsBetween(hole, at)) {
         buckets_[hole] = buckets_[at];
         hole = at;
       }
@@ -66,6 +67,11 @@ class SlotIndex {
     Slot slot = kNoSlot;
   };
 
+  // Past a run of neighbours, so that two runs which collide do not pile up. Being odd, it reaches every bucket.
+  static constexpr std::uint32_t kStep = Hasher::kNeighbours + 1;
+  static constexpr std::uint32_t kInverseOfStep = 0x3E0F83E1;
+  static_assert(kStep * kInverseOfStep == 1);
+
   static constexpr std::size_t kFirstSize = 16;
   static constexpr std::size_t kLargestSparseSize = std::size_t{1} << 15;
 
@@ -75,10 +81,11 @@ class SlotIndex {
     return size <= kLargestSparseSize ? size / 8 : size / 2;
   }
 
-  std::uint32_t Next(std::uint32_t at) const { return (at + 1) & mask_; }
+  std::uint32_t Next(std::uint32_t at) const { return (at + kStep) & mask_; }
+  std::uint32_t StepsBetween(std::uint32_t from, std::uint32_t to) const { return ((to - from) * kInverseOfStep) & mask_; }
 
   void Grow() {
-    BigVector<Bucket> old(buckets_.empty() ? kFirstSize : 2 * buckets_.size());
+    BigVector<Bucket> old(std::max(kFirstSize, (buckets_.size() < kLargestSparseSize * 2 ? 4 : 2) * buckets_.size()));
     old.swap(buckets_);
     mask_ = static_cast<std::uint32_t>(buckets_.size() - 1);
     size_ = 0;
