@@ -4,6 +4,7 @@ import { Few, firstOf, fitsTuple, holdsAnyObject, listOf, untyped } from '../key
 import type { Wrapping } from './cache';
 import { CellIndex } from './cell-index';
 import { Contests } from './contests';
+import { IntegerTable, isSmallInteger } from './integer-table';
 import { TupleTable } from './tuple-table';
 
 /** The value of a slot that has no entry, since `undefined` is a result like any other. */
@@ -63,6 +64,7 @@ export class Store {
   private longestInMap: number = InMap.Longest;
   private evicting = false;
   private tuples: TupleTable | undefined = undefined;
+  private integers: IntegerTable | undefined = undefined;
   private lazyCells: CellIndex | undefined = undefined;
   /** Whether new keys for the Map, and all tuples, go to the engine's table. Neither is ever undone. */
   private mapIsFull: boolean;
@@ -222,7 +224,7 @@ export class Store {
     const { values, observer } = this;
     this.closed = this.promoted = this.mapIsFull = true;
     this.values = [VACANT];
-    this.links = this.map = this.mapKeys = this.tuples = this.free = undefined;
+    this.links = this.map = this.mapKeys = this.tuples = this.integers = this.free = undefined;
     this.size = this.nullary = this.spare = 0;
     this.lazyCells?.table.clear();
     this.lazyCells = undefined;
@@ -238,6 +240,11 @@ export class Store {
   }
 
   private claimLarge(count: number, a: unknown, b: unknown, c: unknown): Claim {
+    const { integers } = this;
+    if (integers !== undefined && count === 1 && isSmallInteger(a)) {
+      const slot = integers.find(a);
+      return slot === Slots.None ? -integers.add(this.take(), a) : this.join(slot);
+    }
     const { scratch } = this.owner.engine;
     const drafted = this.promoted && !this.hasState && count <= Few.Most && scratch.draft(count, a, b, c);
     return drafted ? this.locateFrame(true, scratch.top) : this.locate(true, Slots.None, count, a, b, c);
@@ -251,6 +258,7 @@ export class Store {
     const count = args.length;
     if (count === 0) return this.nullary;
     if (count === 1 && this.belongsInMap(args[0])) return this.map?.get(args[0]) ?? Slots.None;
+    if (count === 1 && this.integers && isSmallInteger(args[0])) return this.integers.find(args[0]);
     return this.tuples?.findList(args) ?? Slots.None;
   }
 
@@ -277,6 +285,8 @@ export class Store {
     // Looking at an object can run user code, which may have made this very call, or any other change.
     const found = this.probe(args);
     if (found !== Slots.None) return claiming ? this.join(found) : found;
+    if (count === 1 && this.integers && isSmallInteger(args[0]))
+      return claiming ? this.claim(args) : Slots.None;
     const inMap = count === 1 && this.belongsInMap(args[0]);
     if (inMap ? this.mapIsFull : this.promoted && count > 0) return this.cells.locate(claiming, args, this);
     if (!claiming) return Slots.None;
@@ -312,15 +322,19 @@ export class Store {
     for (const [, slot] of strings) this.removeFromMap(slot);
   }
 
-  /** Moves the tuples to the engine's table, and lone strings back to the Map. False if memory has run out. */
+  /** Moves the tuples to the indexes that suit large numbers of them. False if memory has run out. */
   private promote(tuples: TupleTable): boolean {
-    const moved = tuples.every((args, slot) =>
-      args.length === 1 && typeof args[0] === 'string' && args[0].length <= InMap.Longest
-        ? this.addToMap(slot, args[0]) > 0
-        : this.cells.adopt(args, slot),
-    );
+    const integers = new IntegerTable();
+    const moved = tuples.every((args, slot) => {
+      const lone = args.length === 1 ? args[0] : undefined;
+      if (isSmallInteger(lone)) integers.add(slot, lone);
+      else if (typeof lone === 'string' && lone.length <= InMap.Longest) this.addToMap(slot, lone);
+      else return this.cells.adopt(args, slot);
+      return true;
+    });
     if (!moved) return false;
     this.longestInMap = InMap.Longest;
+    this.integers = integers;
     this.tuples = undefined;
     return (this.promoted = true);
   }
@@ -343,7 +357,7 @@ export class Store {
   private release(slot: Slot): void {
     if (this.values[slot] !== VACANT || this.contests?.has(slot)) return;
     if (slot === this.nullary) this.nullary = Slots.None;
-    else if (!this.removeFromMap(slot)) this.lazyCells?.remove(slot);
+    else if (!this.removeFromMap(slot) && !this.integers?.remove(slot)) this.lazyCells?.remove(slot);
     this.tuples?.remove(slot);
     this.giveBack(slot);
   }

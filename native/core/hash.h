@@ -18,7 +18,7 @@ using Cell = std::uint64_t;
 // zero one of them.
 class Hasher {
  public:
-  static constexpr std::uint32_t kNeighbours = 32;
+  static constexpr std::uint32_t kNeighbours = 8;
 
   explicit Hasher(std::uint64_t seed);
 

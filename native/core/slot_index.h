@@ -69,7 +69,7 @@ class SlotIndex {
 
   // Past a run of neighbours, so that two runs which collide do not pile up. Being odd, it reaches every bucket.
   static constexpr std::uint32_t kStep = Hasher::kNeighbours + 1;
-  static constexpr std::uint32_t kInverseOfStep = 0x3E0F83E1;
+  static constexpr std::uint32_t kInverseOfStep = 0x38E38E39;
   static_assert(kStep * kInverseOfStep == 1);
 
   static constexpr std::size_t kFirstSize = 16;
