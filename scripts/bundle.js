@@ -2,8 +2,9 @@
 // Joins the modules that tsc has left in build-modules into the few files of dist, since Node takes about as
 // long to find and open a module as to run it.
 
-const { cpSync, readFileSync, rmSync } = require('node:fs');
+const { cpSync, readFileSync, readdirSync, rmSync } = require('node:fs');
 const path = require('node:path');
+const { buildSync } = require('esbuild');
 const { rollup } = require('rollup');
 
 const root = path.join(__dirname, '..');
@@ -76,11 +77,51 @@ async function bundle(names) {
   });
 }
 
+/** The names of private members that mean nothing to users or to the language. */
+function privateNames() {
+  const files = readdirSync(modules, { recursive: true, encoding: 'utf8' }).filter((file) =>
+    file.endsWith('.d.ts'),
+  );
+  const declarations = files.map((file) => readFileSync(path.join(modules, file), 'utf8')).join('');
+  const builtIns = [
+    Object,
+    Array,
+    Map,
+    Set,
+    String,
+    RegExp,
+    Promise,
+    Function,
+    Int32Array,
+    DataView,
+    WeakRef,
+  ];
+  const holders = [Math, Reflect, performance, ...builtIns, ...builtIns.map(({ prototype }) => prototype)];
+  const known = new Set(readFileSync(path.join(modules, 'wrap', 'types.d.ts'), 'utf8').match(/\w+/g));
+  return [...declarations.matchAll(/private (?:static |readonly |get )*(\w+)/g)]
+    .map(([, name]) => name)
+    .filter((name) => !known.has(name) && !holders.some((holder) => name in holder));
+}
+
+/** `fastcache/pure` in one piece, with short private names, which a user's minifier could not choose safely. */
+function bundleForBrowsers() {
+  buildSync({
+    entryPoints: [moduleFile('pure')],
+    outfile: path.join(dist, 'browser.js'),
+    bundle: true,
+    format: 'cjs',
+    define: { PACKAGE_VERSION: JSON.stringify(version) },
+    mangleProps: new RegExp(`^(${privateNames().join('|')})$`),
+    banner: { js: "'use strict';" },
+  });
+}
+
 async function main() {
   rmSync(dist, { recursive: true, force: true });
   // The lodash replacement stands alone, so that it loads none of the rest.
   await bundle(['lodash']);
   await bundle([...ENTRY_POINTS.filter((name) => name !== 'lodash'), ...LAZY]);
+  bundleForBrowsers();
   ENTRY_POINTS.forEach(copyTypes);
 }
 

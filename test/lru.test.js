@@ -43,7 +43,7 @@ onBothEngines(({ clru_cache, memoize }) => {
     expect(key).not.toHaveBeenCalled();
   });
 
-  test('the order stays exact after more hits than the log holds', () => {
+  test('the order stays exact after many hits on two functions', () => {
     const f = counter(clru_cache, { maxsize: 3 });
     const other = counter(clru_cache, { maxsize: 3 });
     for (let i = 0; i < 10_000; i++) [f(i % 3), other(2 - (i % 3))];
@@ -63,7 +63,7 @@ onBothEngines(({ clru_cache, memoize }) => {
     expect([1, 2, 3].map((x) => g.cache_has(x))).toEqual([true, false, true]);
   });
 
-  test('a cache that outgrows its front stays right', () => {
+  test('a large cache stays right', () => {
     const f = memoize((a, b) => a * 1000 + b, { maxsize: 150_000 });
     let wrong = 0;
     for (let i = 0; i < 400_000; i++) {

@@ -44,6 +44,53 @@ onBothEngines(({ clru_cache, memoize, cache_of }) => {
     expect(cache_info()).toEqual({ hits: 0, misses: 0, maxsize: 2, currsize: 0 });
   });
 
+  test.each([0, 1, 2, 3, 4, 9])('keeps a length of %i, and takes any number of arguments', (length) => {
+    for (const options of [{}, { ttl: 1e9 }, { method: true }]) {
+      const original = Object.defineProperty((...args) => args, 'length', { value: length });
+      const f = memoize(original, options);
+      const calls = [0, 1, 2, 3, 4, 20].map((count) => Array(count).fill(undefined));
+      const results = calls.map((args) => f(...args));
+      expect([f.length, f.name, results]).toEqual([length, '', calls]);
+      expect(calls.every((args, at) => f(...args) === results[at])).toBe(true);
+    }
+  });
+
+  test('the members can be replaced, each function on its own, and stay hidden', () => {
+    const [f, g] = [counter(memoize), counter(memoize)];
+    f.cache_clear = () => 'replaced';
+    const spy = jest.spyOn(f, 'cache_info').mockReturnValue('spied');
+    expect([f.cache_clear(), f.cache_info(), g.cache_clear()]).toEqual(['replaced', 'spied', undefined]);
+    spy.mockRestore();
+    expect([f.cache_info().hits, g.cache_has === g.cache_has, { ...g }]).toEqual([0, true, {}]);
+  });
+
+  test.each([
+    ['a frozen function', Object.freeze],
+    ['a proxy of the function', (f) => new Proxy(f, {})],
+  ])('the members work on %s', (_, change) => {
+    const f = change(counter(memoize));
+    const { cache_clear } = f;
+    expect([f(1), f(1), f.cache_info().hits, cache_clear(), f(1)]).toEqual([1, 1, 1, undefined, 2]);
+  });
+
+  test.each([null, 5])(
+    'at maxsize %s, an instance shows no change, and may be frozen or a proxy',
+    (maxsize) => {
+      const f = memoize(() => ({}), { method: true, maxsize });
+      for (const instance of [{ a: 1 }, Object.freeze({ a: 1 }), new Proxy({ a: 1 }, {})]) {
+        expect(f.call(instance)).toBe(f.call(instance));
+        expect([Reflect.ownKeys(instance), require('node:util').inspect(instance)]).toEqual([
+          ['a'],
+          '{ a: 1 }',
+        ]);
+      }
+      const selves = [0, -0, 1, '1', 1n, 'number 1', true, null, undefined];
+      const g = counter(memoize, { method: true, maxsize: maxsize && 50 });
+      expect([{}, ...selves, ...selves].map((self) => g.call(self)).at(-1)).toBe(selves.length + 1);
+      expect(g.cache_info().currsize).toBe(selves.length + 1);
+    },
+  );
+
   test('a hot call sees each change', () => {
     const f = counter(memoize);
     const hot = () => [f(1), f(1), f(1)];

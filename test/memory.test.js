@@ -29,6 +29,12 @@ onBothEngines((_, entry) => {
   test.each([
     ['objects with hashCode', '{ maxsize: 100 }', 'f(new Point(i))'],
     ['instances of a method', '{ maxsize: 100, method: true }', 'f.call({}, i)'],
+    [
+      'objects with hashCode that call themselves',
+      '{ maxsize: 100 }',
+      'f.cache_set([new Point(i)], f(new Point(i)))',
+    ],
+    ['unhashable arguments', "{ unhashable: 'ignore' }", 'f([i])'],
     ['property names', '{ maxsize: 100 }', "f({ ['name' + i]: i })"],
     ['expiring keys and no bound', '{ maxsize: null, ttl: 2 }', 'f(i)'],
   ])('and with ever-new %s', (_, options, call) => {
@@ -115,6 +121,25 @@ onBothEngines((_, entry) => {
       [entry, maxsize],
     );
     expect(result).toEqual([0, true, currsize]);
+  });
+
+  test.each([null, 10])('at maxsize %s, a clear frees the results of instances that live on', (maxsize) => {
+    const alive = inChild(
+      async ([entry, maxsize]) => {
+        const { memoize, cache_of } = require(entry);
+        const [all, one] = [0, 1].map(() => ({ view: memoize(() => ({}), { method: true, maxsize }) }));
+        const refs = [all, one].map((instance) => new WeakRef(instance.view()));
+        all.view.cache_clear();
+        cache_of(one, 'view').cache_clear();
+        await tools.settle();
+        return [
+          refs.filter((ref) => ref.deref()).length,
+          [all, one].map(({ view }) => view.cache_info().currsize),
+        ];
+      },
+      [entry, maxsize],
+    );
+    expect(alive).toEqual([0, [0, 0]]);
   });
 
   test('a function that is never called takes under 2 KiB', () => {

@@ -177,10 +177,12 @@ describe.each([
       fc.constantFrom(1, 2, 3, 5, null),
       keysOf(part),
       steps,
-      (maxsize, keys, steps) => {
+      fc.nat(2),
+      (maxsize, keys, steps, length) => {
         const options = { maxsize, objects: 'value', ...moreOptions() };
         const real = (fn) => {
-          const f = require(entry).memoize(fn, options);
+          // Each length has a wrapper of its own.
+          const f = require(entry).memoize(Object.defineProperty(fn, 'length', { value: length }), options);
           return [(args) => f(...args), f];
         };
         const naive = (fn) => {

@@ -33,6 +33,32 @@ onBothEngines(({ memoize }, entry) => {
     expect(f.cache_has('live')).toBe(true);
   });
 
+  test('entries that the coarse clock has been serving still expire on time', () => {
+    const f = memoize((_key) => performance.now(), { ttl: 120 });
+    const first = f(1);
+    const stored = performance.now();
+    let lastAsked = stored;
+    let renewed;
+    for (let asked = stored; (renewed = f(1)) === first; asked = performance.now()) lastAsked = asked;
+    expect(lastAsked).toBeLessThan(stored + 120);
+    expect(renewed).toBeGreaterThanOrEqual(first + 120);
+  });
+
+  test.each([
+    ['performance', 'globalThis.performance = { now }'],
+    ['performance, by definition', "Object.defineProperty(globalThis, 'performance', { value: { now } })"],
+    ['performance.now', 'performance.now = now'],
+  ])('a hot entry notices at once that %s has been replaced', (_, replace) => {
+    const main = ([entry, replace]) => {
+      let runs = 0;
+      const f = require(entry).memoize((_key) => ++runs, { ttl: 1e6 });
+      for (let i = 0; i < 1e6; i++) f(1);
+      new Function('now', replace)(() => 1e9);
+      return [f(1), f(1)];
+    };
+    expect(inChild(main, [entry, replace])).toEqual([2, 2]);
+  });
+
   test('0 keeps none', () => {
     const f = counter(memoize, { ttl: 0 });
     expect([f(), f(), f.cache_info().currsize]).toEqual([1, 2, 0]);

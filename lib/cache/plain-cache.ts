@@ -48,7 +48,7 @@ export class PlainCache implements Cache {
       }[''];
     if (length === 2 || length === 3)
       return {
-        ''(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
+        ''(this: unknown, a: unknown, b: unknown, c: unknown = undefined): unknown {
           const store = cache.storeFor(this);
           const claim =
             arguments.length === 2 || arguments.length === 3
@@ -76,10 +76,10 @@ export class PlainCache implements Cache {
         try {
           result = fn.apply(this, args);
         } catch (error) {
-          store.abandon(0 - claim);
+          store.abandon(-claim);
           throw error;
         }
-        return keep(store, 0 - claim, result);
+        return keep(store, -claim, result);
       },
     }[''];
   }

@@ -33,12 +33,15 @@ const enum Tuples {
   Most = 2 ** 11,
   /** Up to this bound, a cache's tuples stay where they are quicker to hit. */
   MostBounded = 2 ** 14,
+  /** And up to this one, lone strings are quicker there than in a Map that they keep leaving. */
+  MostStrings = 2 ** 12,
 }
 
 /**
- * An unshared cache's entries, in exact LRU order. Each has a slot, which the cheapest index that fits its
- * key leads to: a Map for a lone string or object, a TupleTable for a number or several arguments, and the
- * engine's table for keys by contents and for tuples once they are many.
+ * An unshared cache's entries, in exact LRU order. Each has a slot, to which the cheapest index that fits its
+ * key leads: a Map for a lone string or object, a TupleTable for a number or several arguments, and the
+ * engine's table for a key by contents. Tuples are promoted once they are many: small integers to an
+ * IntegerTable, and the rest to the engine's.
  *
  * A miss claims its slot at once, runs the function, and then fills or abandons the slot. Any call can run
  * out of stack, so a value is set last and cleared first: the worst that can remain is an unused slot.
@@ -61,12 +64,13 @@ export class Store {
   private nullary: Slot = Slots.None;
   private map: Map<unknown, Slot> | undefined = undefined;
   private mapKeys: unknown[] | undefined = undefined;
+  /** -1 while lone strings are among the tuples. */
   private longestInMap: number = InMap.Longest;
   private evicting = false;
   private tuples: TupleTable | undefined = undefined;
   private integers: IntegerTable | undefined = undefined;
   private lazyCells: CellIndex | undefined = undefined;
-  /** Whether new keys for the Map, and all tuples, go to the engine's table. Neither is ever undone. */
+  /** Whether new keys for the Map go to the engine's table, and whether tuples have left. Both are for good. */
   private mapIsFull: boolean;
   private promoted: boolean;
   private readonly hasState: boolean;
@@ -315,7 +319,7 @@ export class Store {
   /** Deleting from a Map is slow, so a small cache that has begun to evict moves its strings to the tuples. */
   private startEvicting(): void {
     this.evicting = true;
-    if (this.capacity > Tuples.MostBounded || this.promoted) return;
+    if (this.capacity > Tuples.MostStrings || this.promoted) return;
     const strings = [...(this.map ?? [])].filter(([key]) => typeof key === 'string');
     for (const [key, slot] of strings) if (this.addTuple(slot, [key]) && this.tuples?.crowded) return;
     this.longestInMap = -1;

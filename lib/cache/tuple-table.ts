@@ -7,10 +7,11 @@ import {
   NO_SAMPLES,
   type Samples,
   firstOf,
-  hashOf,
   learn,
   listOf,
   needsNoRules,
+  printOf,
+  printOfList,
 } from '../keys/tuples';
 import { isObject } from '../support/kinds';
 
@@ -45,9 +46,6 @@ const { is } = Object;
 
 const strideFor = (count: number): number => Field.A + (count > Few.Most ? 1 : count);
 
-const hashOfList = (samples: Samples, args: List): number =>
-  hashOf(samples, args.length, firstOf(args), args.at(1), args.at(2));
-
 function sameLists(known: List, args: List): boolean {
   if (known.length !== args.length) return false;
   for (let i = 0; i < args.length; i++) if (!is(known[i], args[i])) return false;
@@ -58,6 +56,8 @@ function sameLists(known: List, args: List): boolean {
 export class TupleTable {
   /** Set once it has too many calls, or too many that hash alike. It is still right, but getting slow. */
   crowded = false;
+  /** Of the call that `seek` last missed. */
+  private missedHash = 0;
   /** How many more calls fit before the buckets grow. */
   private room = FIRST_CAPACITY;
   private capacity = FIRST_CAPACITY;
@@ -90,11 +90,16 @@ export class TupleTable {
 
   /**
    * The call's slot. A new call that needs neither rules nor upkeep is filed under a slot from `pool`, if
-   * that is given, and the answer is its negative.
+   * that is given, and the answer is its negative. Its size keeps V8 from inlining it in part, which
+   * would turn one call into three.
    */
   seek(pool: Pool | undefined, count: number, a: unknown, b: unknown, c: unknown): number {
-    const { rows, stride } = this;
-    const hash = hashOf(this.samples, count, a, b, c);
+    const { rows, stride, samples } = this;
+    let print = count > Few.Most ? printOfList(a as List, samples) : printOf(a, samples, 0);
+    if (count === 2 || count === 3) print = (imul(print, Hash.Step) + printOf(b, samples, 1)) | 0;
+    if (count === 3) print = (imul(print, Hash.Step) + printOf(c, samples, 2)) | 0;
+    const hash = (imul(print, Hash.GoldenRatio) & ~Hash.Count) | (count > Few.Most ? Few.Most + 1 : count);
+
     let patience = 4;
     for (let slot = this.buckets[hash >>> this.shift]; slot !== Slots.None; patience--) {
       const row = imul(slot, stride);
@@ -109,6 +114,7 @@ export class TupleTable {
       }
       slot = rows[row + Field.Next] as Slot;
     }
+    this.missedHash = hash;
     if (pool === undefined || patience <= 0 || this.room <= 0 || strideFor(count) > stride) return Slots.None;
     if (!needsNoRules(count, a, b, c)) return Slots.None;
     const slot = pool.take();
@@ -126,7 +132,8 @@ export class TupleTable {
     this.remove(slot);
     if (strideFor(args.length) > this.stride) this.rehash(strideFor(args.length), this.samples);
     if (this.room <= 0) this.grow();
-    const hash = hashOfList(this.samples, args);
+    this.findList(args);
+    const hash = this.missedHash;
     let chain = 0;
     for (let rival = this.buckets[hash >>> this.shift]; rival !== Slots.None; chain++) {
       const row = rival * this.stride;
@@ -217,7 +224,8 @@ export class TupleTable {
     next.shift = this.shift;
     next.samples = samples;
     this.every((args, slot) => {
-      next.link(slot, hashOfList(samples, args), firstOf(args), args.at(1), args.at(2));
+      next.findList(args);
+      next.link(slot, next.missedHash, firstOf(args), args.at(1), args.at(2));
       return true;
     });
     this.rows = next.rows;

@@ -23,7 +23,7 @@ export interface Table {
 export interface Engine {
   readonly name: 'native' | 'js';
   readonly scratch: Scratch;
-  /** Milliseconds from any origin, which are cheap to read but lag by a few. NaN if there are none. */
-  coarseNow(): number;
+  /** Milliseconds from any origin, which are cheap to read but lag by a few, if there are such. */
+  readonly coarseNow: (() => number) | undefined;
   createTable(): Table;
 }

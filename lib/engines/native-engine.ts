@@ -54,10 +54,11 @@ class NativeTable implements Table {
 
 export function createNativeEngine(): Engine {
   const { readClock } = core;
+  const coarseNow = (): number => (readClock(), reply[Reply.Clock]);
   return {
     name: 'native',
     scratch: new Scratch(core),
-    coarseNow: () => (readClock(), reply[Reply.Clock]),
+    coarseNow: Number.isNaN(coarseNow()) ? undefined : coarseNow,
     createTable: () => new NativeTable(),
   };
 }

@@ -132,6 +132,6 @@ class PureTable implements Table {
 export const pureEngine: Engine = {
   name: 'js',
   scratch,
-  coarseNow: () => NaN,
+  coarseNow: undefined,
   createTable: () => new PureTable(),
 };

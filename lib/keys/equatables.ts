@@ -34,7 +34,7 @@ export class Equatables {
   readonly held: Token[] = [];
   // Buckets are replaced, never edited, because equals() may re-enter while one is being searched.
   private buckets: Map<number, readonly Token[]> | undefined = undefined;
-  private bySlot: (readonly Token[])[] = [];
+  private readonly bySlot: (readonly Token[])[] = [];
   private lastId = 0;
 
   /** The object's number, which stays its own until `letGo`. */
@@ -62,10 +62,11 @@ export class Equatables {
     while (this.held.length > mark) this.drop(this.held.pop() as Token);
   }
 
-  /** Hands the holds since `mark` over to an entry. */
+  /** Hands the holds since `mark` over to a slot. */
   attach(slot: Slot, mark: number): void {
-    while (this.bySlot.length < slot) this.bySlot.push(NO_TOKENS);
-    this.bySlot[slot] = this.held.splice(mark);
+    while (this.bySlot.length <= slot) this.bySlot.push(NO_TOKENS);
+    // A call that is running for the same key may have been first.
+    if (this.bySlot[slot] === NO_TOKENS) this.bySlot[slot] = this.held.splice(mark);
   }
 
   release(slot: Slot): void {

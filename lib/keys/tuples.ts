@@ -28,7 +28,7 @@ const enum Limit {
   /** No tuple within these two can pass the limit on the size of a key. */
   Arguments = 16,
   Characters = 2 ** 20,
-  Samples = 16,
+  Samples = 15,
 }
 
 const { getPrototypeOf, prototype: objectPrototype } = Object;
@@ -111,7 +111,7 @@ function printOfRarer(value: unknown): number {
 }
 
 /** A cheap summary of an argument. Of a string it reads the length, and the positions that were learnt. */
-function printOf(value: unknown, samples: Samples, index: number): number {
+export function printOf(value: unknown, samples: Samples, index: number): number {
   if (typeof value === 'number') return (value | 0) === value ? value | 0 : printOfFloat(value);
   if (typeof value !== 'string') return printOfRarer(value);
   const positions = samples[index];
@@ -123,20 +123,11 @@ function printOf(value: unknown, samples: Samples, index: number): number {
   return print;
 }
 
-function printOfList(args: List, samples: Samples): number {
+export function printOfList(args: List, samples: Samples): number {
   let print = 0;
   for (let i = 0; i < args.length; i++)
     print = (imul(print, Hash.Step) + printOf(args[i], samples, i < 2 ? i : 2)) | 0;
   return print;
-}
-
-export function hashOf(samples: Samples, count: number, a: unknown, b: unknown, c: unknown): number {
-  if (count > Few.Most)
-    return (imul(printOfList(a as List, samples), Hash.GoldenRatio) & ~Hash.Count) | (Few.Most + 1);
-  let print = printOf(a, samples, 0);
-  if (count > 1) print = (imul(print, Hash.Step) + printOf(b, samples, 1)) | 0;
-  if (count > 2) print = (imul(print, Hash.Step) + printOf(c, samples, 2)) | 0;
-  return (imul(print, Hash.GoldenRatio) & ~Hash.Count) | count;
 }
 
 /** Where strings gave two calls one hash: samples with the first position that tells them apart. */

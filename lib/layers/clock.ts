@@ -3,27 +3,35 @@ import type { Engine } from '../engines/engine';
 /** Far more than a coarse clock ever lags. */
 const MARGIN = 50;
 
-/** The real clock, once it has been seen. */
-let real: { readonly now: unknown; readonly offset: number } | undefined;
+/** A cheap way to tell that the real `performance.now()` has not reached some time. */
+export class CoarseClock {
+  private static known: CoarseClock | undefined;
 
-/** Notes the real clock if it is in place now: the one that is its class's own, and that ticks. */
-function recognize(engine: Engine): void {
-  const { now } = performance;
-  if (now !== (Object.getPrototypeOf(performance) as { now?: unknown } | null)?.now) return;
-  const before = performance.now();
-  const offset = before - engine.coarseNow();
-  if (performance.now() > before && !Number.isNaN(offset)) real = { now, offset };
-}
+  private constructor(
+    private readonly coarseNow: () => number,
+    private readonly realNow: unknown,
+    /** Makes a coarse reading a time that the real clock cannot have reached. */
+    private readonly lead: number,
+  ) {}
 
-/** Whether `performance.now` is the real clock, and `isBefore` can tell anything. */
-export function isRealTime(engine: Engine): boolean {
-  if (real === undefined && engine.name === 'native') recognize(engine);
-  return performance.now === real?.now;
-}
+  /** The engine's coarse clock, if it has one and no fake clock is in place now. */
+  static of({ coarseNow }: Engine): CoarseClock | undefined {
+    if (coarseNow === undefined) return undefined;
+    const clock = (CoarseClock.known ??= CoarseClock.calibrate(coarseNow));
+    return clock?.realNow === performance.now ? clock : undefined;
+  }
 
-/** True if the real clock is in place and is surely short of `time`. Cheaper than reading it. */
-export function isBefore(engine: Engine, time: number): boolean {
-  return (
-    real !== undefined && performance.now === real.now && engine.coarseNow() + real.offset + MARGIN < time
-  );
+  /** The real clock is its class's own, and ticks by itself. */
+  private static calibrate(coarseNow: () => number): CoarseClock | undefined {
+    const { now } = performance;
+    if (now !== (Object.getPrototypeOf(performance) as { now?: unknown } | null)?.now) return undefined;
+    const start = performance.now();
+    const coarse = coarseNow();
+    const end = performance.now();
+    return end > start ? new CoarseClock(coarseNow, now, end - coarse + MARGIN) : undefined;
+  }
+
+  isSurelyBefore(time: number): boolean {
+    return performance.now === this.realNow && this.coarseNow() + this.lead < time;
+  }
 }

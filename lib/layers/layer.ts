@@ -1,6 +1,6 @@
 import type { Wrapping } from '../cache/cache';
 import type { Reason, Store } from '../cache/store';
-import { type Slot, Slots } from '../engines/engine';
+import type { Slot } from '../engines/engine';
 import type { StateWatch } from '../keys/key-builder';
 import type { Lifetime } from './ttl';
 
@@ -19,7 +19,7 @@ export class Entry {
   stateChanged: StateWatch | undefined = undefined;
   siblings: Set<Entry> | undefined = undefined;
 
-  constructor(readonly slot: Slot = Slots.None) {}
+  constructor(readonly slot: Slot) {}
 }
 
 /** What a layer may use of its cache. */
@@ -50,8 +50,8 @@ export interface Layer {
 
   /** Whether an entry may be served. */
   isFresh?(entry: Entry): boolean;
-  /** Frees the entries that may not, and tells how many of them must stay all the same. */
-  sweep?(): number;
+  /** Frees the entries that may not. */
+  sweep?(): void;
   /** How a value is put away, and how each caller gets one of its own. */
   seal?(value: unknown): unknown;
   open?(sealed: unknown): unknown;

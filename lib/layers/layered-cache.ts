@@ -65,9 +65,9 @@ export class LayeredCache implements Cache {
 
   info(): CacheInfo {
     const { entries } = this;
-    const overdue = entries.hooks.sweep?.() ?? 0;
+    entries.hooks.sweep?.();
     const { hits, misses, store } = entries;
-    return { hits, misses, maxsize: this.settings.maxsize, currsize: store.size - overdue };
+    return { hits, misses, maxsize: this.settings.maxsize, currsize: store.size };
   }
 
   clear(): void {

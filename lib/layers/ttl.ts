@@ -1,5 +1,5 @@
 import { Heap } from '../support/heap';
-import { isBefore, isRealTime } from './clock';
+import { CoarseClock } from './clock';
 import type { Entry, Host, Layer } from './layer';
 
 /** From when to when an entry may be served, by `performance.now()`. */
@@ -8,8 +8,8 @@ export interface Lifetime {
   entry: Entry | undefined;
   readonly start: number;
   readonly due: number;
-  /** Whether it began by the real clock. */
-  readonly real: boolean;
+  /** Set if it began by the real clock, and there is a cheaper one to go by until near the end. */
+  readonly coarse: CoarseClock | undefined;
 }
 
 /** One from the future is over too: the clock has been replaced since, and its age is unknown. */
@@ -44,13 +44,13 @@ export function ttl(host: Host): Layer {
   return {
     isFresh(entry) {
       const lifetime = entry.lifetime as Lifetime;
-      return (lifetime.real && isBefore(engine, lifetime.due)) || !isOver(lifetime, performance.now());
+      return lifetime.coarse?.isSurelyBefore(lifetime.due) || !isOver(lifetime, performance.now());
     },
     admit(entry) {
-      const real = isRealTime(engine);
+      const coarse = CoarseClock.of(engine);
       const now = performance.now();
       end(entry);
-      entry.lifetime = { entry: undefined, start: now, due: now + duration, real };
+      entry.lifetime = { entry: undefined, start: now, due: now + duration, coarse };
       // First, so that no live entry is evicted while a dead one takes up room.
       sweepAt(now);
     },
@@ -60,6 +60,6 @@ export function ttl(host: Host): Layer {
       lifetimes.push(lifetime);
     },
     end,
-    sweep: () => (sweepAt(performance.now()), 0),
+    sweep: () => sweepAt(performance.now()),
   };
 }

@@ -25,8 +25,8 @@ class Hasher {
   // Seeded at random, once.
   static const Hasher& ForProcess();
 
-  // Keys that differ only in the low bits of a last, whole number get consecutive hashes. Recursion visits such
-  // neighbours together, and in a large table they then share one wait for memory.
+  // Keys that differ only in the low bits of a last, whole number get consecutive hashes. Recursion visits
+  // such neighbours together, and in a large table they then share one wait for memory.
   std::uint32_t operator()(const Cell* cells, std::size_t size) const {
     if (size == 0) return 0;
     Cell last = cells[--size];

@@ -67,7 +67,8 @@ class SlotIndex {
     Slot slot = kNoSlot;
   };
 
-  // Past a run of neighbours, so that two runs which collide do not pile up. Being odd, it reaches every bucket.
+  // Past a run of neighbours, so that two runs which collide do not pile up. Being odd, it reaches every
+  // bucket.
   static constexpr std::uint32_t kStep = Hasher::kNeighbours + 1;
   static constexpr std::uint32_t kInverseOfStep = 0x38E38E39;
   static_assert(kStep * kInverseOfStep == 1);
@@ -77,15 +78,16 @@ class SlotIndex {
 
   // A small index stays nearly empty, because a mispredicted probe costs more than the rest of a miss.
   // A large one waits on memory anyway, and fills up to save it.
-  static std::size_t CapacityOf(std::size_t size) {
-    return size <= kLargestSparseSize ? size / 8 : size / 2;
-  }
+  static std::size_t CapacityOf(std::size_t size) { return size <= kLargestSparseSize ? size / 8 : size / 2; }
 
   std::uint32_t Next(std::uint32_t at) const { return (at + kStep) & mask_; }
-  std::uint32_t StepsBetween(std::uint32_t from, std::uint32_t to) const { return ((to - from) * kInverseOfStep) & mask_; }
+  std::uint32_t StepsBetween(std::uint32_t from, std::uint32_t to) const {
+    return ((to - from) * kInverseOfStep) & mask_;
+  }
 
   void Grow() {
-    BigVector<Bucket> old(std::max(kFirstSize, (buckets_.size() < kLargestSparseSize * 2 ? 4 : 2) * buckets_.size()));
+    BigVector<Bucket> old(
+        std::max(kFirstSize, (buckets_.size() < kLargestSparseSize * 2 ? 4 : 2) * buckets_.size()));
     old.swap(buckets_);
     mask_ = static_cast<std::uint32_t>(buckets_.size() - 1);
     size_ = 0;

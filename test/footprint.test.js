@@ -1,0 +1,52 @@
+const path = require('node:path');
+const { gzipSync } = require('node:zlib');
+const { buildSync } = require('esbuild');
+const { ROOT, inChild } = require('./support/child');
+const { onBothEngines } = require('./support/engines');
+
+test('what `copy` and `shared` need is loaded on first use', () => {
+  const stages = inChild(() => {
+    const { memoize } = require('fastcache');
+    return [{ ttl: 1 }, { copy: true }, { shared: 'late' }].map((options) => {
+      memoize(Math.abs, options)(1);
+      return Object.keys(require.cache);
+    });
+  });
+  const dist = path.join(ROOT, 'dist');
+  expect(stages.map((files) => files.filter((file) => file.startsWith(dist)).length)).toEqual([3, 4, 5]);
+});
+
+test('a browser bundle takes at most 20 kB gzipped, and has no package.json in it', () => {
+  const contents = "import { memoize } from 'fastcache'; globalThis.memoize = memoize;";
+  const stdin = { contents, resolveDir: ROOT };
+  const [{ text }] = buildSync({ stdin, bundle: true, minify: true, write: false }).outputFiles;
+  expect(gzipSync(text).length).toBeLessThanOrEqual(20_000);
+  expect(text).not.toContain('devDependencies');
+});
+
+onBothEngines((_, entry) => {
+  test.each([1, 2])('recursion on %i arguments goes at least 60%% as deep as through a Map', (count) => {
+    const depthWith = (wrapper) =>
+      inChild(
+        ([entry, wrapper, count]) => {
+          const map = new Map();
+          const byHand = (fn) => (n, k) => {
+            let value = map.get(n);
+            if (value === undefined) map.set(n, (value = fn(n, k)));
+            return value;
+          };
+          const wrap = wrapper === 'ours' ? require(entry).memoize : byHand;
+          let depth = 0;
+          const f = wrap(count === 1 ? (n) => f((depth = n + 1)) + 1 : (n, k) => f((depth = n + 1), k) + 1);
+          try {
+            return f(...Array(count).fill(0));
+          } catch {
+            return depth;
+          }
+        },
+        [entry, wrapper, count],
+        { flags: ['--no-opt'] },
+      );
+    expect(depthWith('ours') / depthWith('by hand')).toBeGreaterThan(0.6);
+  });
+});
