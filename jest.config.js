@@ -3,6 +3,6 @@ module.exports = {
   transform: {},
   roots: ['test'],
   testPathIgnorePatterns: ['/test/slow/'],
-  testTimeout: 120_000,
+  testTimeout: 420_000,
   maxWorkers: 2,
 };

@@ -6,7 +6,7 @@ const { Point, counter, errorWith, onBothEngines } = require('./support/engines'
 const { freeze } = Object;
 
 onBothEngines(({ clru_cache, memoize }, entry) => {
-  /** Calls four times over, so that the front has its say too. */
+  /** Calls four times over, so that any short cut for repeats has its say too. */
   function expectDistinct(f, calls) {
     for (let round = 0; round < 4; round++)
       expect(calls.map((args) => f(...args))).toEqual(calls.map((_, i) => i + 1));

@@ -1,3 +1,4 @@
+const { inspect } = require('node:util');
 const { counter, errorWith, onBothEngines } = require('./support/engines');
 
 onBothEngines(({ clru_cache, memoize, cache_of }) => {
@@ -78,11 +79,9 @@ onBothEngines(({ clru_cache, memoize, cache_of }) => {
     (maxsize) => {
       const f = memoize(() => ({}), { method: true, maxsize });
       for (const instance of [{ a: 1 }, Object.freeze({ a: 1 }), new Proxy({ a: 1 }, {})]) {
+        const before = inspect(instance, { showHidden: true });
         expect(f.call(instance)).toBe(f.call(instance));
-        expect([Reflect.ownKeys(instance), require('node:util').inspect(instance)]).toEqual([
-          ['a'],
-          '{ a: 1 }',
-        ]);
+        expect([Reflect.ownKeys(instance), inspect(instance, { showHidden: true })]).toEqual([['a'], before]);
       }
       const selves = [0, -0, 1, '1', 1n, 'number 1', true, null, undefined];
       const g = counter(memoize, { method: true, maxsize: maxsize && 50 });

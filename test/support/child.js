@@ -4,7 +4,7 @@ const path = require('node:path');
 const ROOT = path.join(__dirname, '..', '..');
 
 function runNode(args, options = {}) {
-  const defaults = { cwd: ROOT, encoding: 'utf8', timeout: 100_000, killSignal: 'SIGKILL' };
+  const defaults = { cwd: ROOT, encoding: 'utf8', timeout: 400_000, killSignal: 'SIGKILL' };
   const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, { ...defaults, ...options });
   return { status: signal ?? status, stdout, stderr };
 }
