@@ -125,7 +125,16 @@ export class Store {
 
   /** The slot of a call that has an entry or is running. It changes nothing. */
   find(args: readonly unknown[]): Slot {
-    return this.locate(false, Slots.None, args.length, firstOf(args), args.at(1), args.at(2));
+    const [a, b, c] = [firstOf(args), args.at(1), args.at(2)];
+    return this.probe(args.length, a, b, c) || this.locate(false, Slots.None, args.length, a, b, c);
+  }
+
+  /** As `find`, but it runs no rules and knows nothing of the engine's table. */
+  probe(count: number, a: unknown, b: unknown, c: unknown): Slot {
+    if (count === 0) return this.nullary;
+    if (count === 1 && this.belongsInMap(a)) return this.map?.get(a) ?? Slots.None;
+    if (count === 1 && this.integers && isSmallInteger(a)) return this.integers.find(a);
+    return this.tuples === undefined ? Slots.None : this.tuples.seek(undefined, count, a, b, c);
   }
 
   /** Makes a slot's entry the newest. False if it has none. */
@@ -258,14 +267,6 @@ export class Store {
     return typeof a === 'string' ? a.length <= this.longestInMap : typeof a !== 'number';
   }
 
-  private probe(args: readonly unknown[]): Slot {
-    const count = args.length;
-    if (count === 0) return this.nullary;
-    if (count === 1 && this.belongsInMap(args[0])) return this.map?.get(args[0]) ?? Slots.None;
-    if (count === 1 && this.integers && isSmallInteger(args[0])) return this.integers.find(args[0]);
-    return this.tuples?.findList(args) ?? Slots.None;
-  }
-
   /** As `claim` if `claiming`, and otherwise as `find`, by the rules. `running`: the key's slot, if known. */
   private locate(
     claiming: boolean,
@@ -287,7 +288,7 @@ export class Store {
     const fits = !this.hasState && fitsTuple(args, settings);
     if (!fits) return this.cells.locate(claiming, args, this);
     // Looking at an object can run user code, which may have made this very call, or any other change.
-    const found = this.probe(args);
+    const found = this.probe(count, firstOf(args), args.at(1), args.at(2));
     if (found !== Slots.None) return claiming ? this.join(found) : found;
     if (count === 1 && this.integers && isSmallInteger(args[0]))
       return claiming ? this.claim(args) : Slots.None;

@@ -5,6 +5,7 @@ import { type Engine, type Slot, Slots } from '../engines/engine';
 import { Reply, Status } from '../engines/protocol';
 import type { Frame, Scratch } from '../engines/scratch';
 import type { KeyBuilder } from '../keys/key-builder';
+import { Few } from '../keys/tuples';
 import { describe } from '../support/describe';
 import { failure } from '../support/errors';
 import { isObject } from '../support/kinds';
@@ -59,9 +60,10 @@ export class SharedCache implements Cache {
     return (this.lazyRunner ??= new Runner(this.original, this.timeout, this.values));
   }
 
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
   createFunction(): AnyFunction {
-    const cache = this; // eslint-disable-line @typescript-eslint/no-this-alias
-    const cached = {
+    const cache = this;
+    const general = {
       ''(this: unknown, ...args: unknown[]): unknown {
         if (cache.settings.maxsize === 0) return cache.runUncached(this, args);
         const parts = cache.partsOf(this, args);
@@ -71,8 +73,21 @@ export class SharedCache implements Cache {
         return replica === undefined ? cache.call(this, args, parts) : cache.hit(replica);
       },
     }[''];
+    const quick = {
+      // A hit on a few arguments needs no array. Only plain calls are ever where a probe looks.
+      ''(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
+        const replicas = cache.lazyReplicas;
+        if (replicas !== undefined && arguments.length <= Few.Most) {
+          const replica = cache.currentAt(replicas, replicas.store.probe(arguments.length, a, b, c));
+          if (replica !== undefined) return cache.hit(replica);
+        }
+        return general.apply(this, arguments as never);
+      },
+    }[''];
+    const cached: AnyFunction = this.settings.key ? general : quick;
     return this.settings.async ? promising(cached) : cached;
   }
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
 
   private partsOf(self: unknown, args: readonly unknown[]): readonly unknown[] {
     const { key } = this.settings;
