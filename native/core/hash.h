@@ -28,8 +28,8 @@ class Hasher {
   // Keys that differ only in the low bits of a last, whole number get consecutive hashes. Recursion visits
   // such neighbours together, and in a large table they then share one wait for memory.
   std::uint32_t operator()(const Cell* cells, std::size_t size) const {
-    if (size == 0) return 0;
-    Cell last = cells[--size];
+    std::uint64_t state = secrets_[0] + size;
+    Cell last = size > 0 ? cells[--size] : 0;
     std::uint32_t offset = 0;
     double number = 0;
     std::memcpy(&number, &last, sizeof number);
@@ -38,7 +38,6 @@ class Hasher {
       offset = last % kNeighbours;
       last -= offset;
     }
-    std::uint64_t state = secrets_[0] + size;
     if (size >= kLongKey) {
       const std::size_t bulk = size - size % kStride;
       state = AbsorbInLanes(state, cells, bulk);
