@@ -1,13 +1,12 @@
 import { type Slot, Slots, type Table } from '../engines/engine';
 import type { Frame, Scratch } from '../engines/scratch';
+import { giveIds } from '../keys/identity';
 import { KeyBuilder } from '../keys/key-builder';
 import { LEAST_REMEMBERED } from '../keys/snapshots';
-import { Few } from '../keys/tuples';
+import { Few, firstOf } from '../keys/tuples';
 import { isObject } from '../support/kinds';
 import type { Wrapping } from './cache';
 import { TupleTable } from './tuple-table';
-
-const MOST_REPEATS = 2 ** 12;
 
 interface Locator {
   locateFrame(claiming: boolean, key: Frame): number;
@@ -54,7 +53,7 @@ export class CellIndex {
   }
 
   recall(parts: readonly unknown[]): Slot {
-    return this.repeats === undefined ? Slots.None : this.repeats.findList(parts);
+    return this.repeats === undefined || parts.length === 0 ? Slots.None : this.repeats.find(parts);
   }
 
   /** Offers a call that has hit, and whose key of this many cells had nothing changeable in it. */
@@ -62,9 +61,11 @@ export class CellIndex {
     const { state, method } = this.owner.settings;
     // An argument that is held might lead back to a method's instance.
     if (cells < LEAST_REMEMBERED || state || method || !parts.some(isObject)) return;
-    if (this.repeats === undefined || this.repeats.crowded)
-      this.repeats = new TupleTable(MOST_REPEATS, parts.length);
-    this.repeats.add(slot, parts);
+    if (this.repeats === undefined || this.repeats.crowded) this.repeats = new TupleTable(Infinity);
+    this.repeats.remove(slot);
+    giveIds(parts);
+    if (this.repeats.find(parts) === Slots.None)
+      this.repeats.add(slot, firstOf(parts), parts.at(1), parts.at(2));
   }
 
   /** Files a tuple, whose objects all go by identity. False if memory has run out. */

@@ -34,7 +34,7 @@ export class PlainCache implements Cache {
           const store = cache.storeFor(this);
           const claim =
             arguments.length === 1 ? store.claimOne(a) : claimAll.apply(store, arguments as never);
-          if (claim > 0) return cache.hit(store, claim);
+          if (claim > 0) return (cache.hits++, store.values[claim]);
           cache.misses++;
           let result: unknown;
           try {
@@ -52,9 +52,9 @@ export class PlainCache implements Cache {
           const store = cache.storeFor(this);
           const claim =
             arguments.length === 2 || arguments.length === 3
-              ? store.claimTuple(arguments.length, a, b, c)
+              ? store.claimFew(arguments.length, a, b, c)
               : claimAll.apply(store, arguments as never);
-          if (claim > 0) return cache.hit(store, claim);
+          if (claim > 0) return (cache.hits++, store.values[claim]);
           cache.misses++;
           let result: unknown;
           try {
@@ -70,7 +70,7 @@ export class PlainCache implements Cache {
       ''(this: unknown, ...args: unknown[]): unknown {
         const store = cache.storeFor(this);
         const claim = store.claim(args);
-        if (claim > 0) return cache.hit(store, claim);
+        if (claim > 0) return (cache.hits++, store.values[claim]);
         cache.misses++;
         let result: unknown;
         try {
@@ -84,11 +84,6 @@ export class PlainCache implements Cache {
     }[''];
   }
   /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
-
-  private hit(store: Store, slot: Slot): unknown {
-    this.hits++;
-    return store.values[slot];
-  }
 
   protected storeFor(_self: unknown): Store {
     return (this.store ??= new Store(this, this.settings.maxsize));

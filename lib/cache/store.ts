@@ -1,6 +1,16 @@
 import { type Slot, Slots } from '../engines/engine';
 import type { Frame } from '../engines/scratch';
-import { Few, firstOf, fitsTuple, holdsAnyObject, listOf, untyped } from '../keys/tuples';
+import {
+  Few,
+  type List,
+  firstOf,
+  fitsTuple,
+  holdsAnyObject,
+  listOf,
+  needsNoRules,
+  untyped,
+} from '../keys/tuples';
+import { giveIds } from '../keys/identity';
 import type { Wrapping } from './cache';
 import { CellIndex } from './cell-index';
 import { Contests } from './contests';
@@ -33,15 +43,15 @@ const enum Tuples {
   Most = 2 ** 11,
   /** Up to this bound, a cache's tuples stay where they are quicker to hit. */
   MostBounded = 2 ** 14,
-  /** And up to this one, lone strings are quicker there than in a Map that they keep leaving. */
-  MostStrings = 2 ** 12,
 }
+
+const isShortString = (value: unknown): boolean => typeof value === 'string' && value.length <= InMap.Longest;
 
 /**
  * An unshared cache's entries, in exact LRU order. Each has a slot, to which the cheapest index that fits its
- * key leads: a Map for a lone string or object, a TupleTable for a number or several arguments, and the
- * engine's table for a key by contents. Tuples are promoted once they are many: small integers to an
- * IntegerTable, and the rest to the engine's.
+ * key leads: a Map for a lone object, a TupleTable for other plain arguments, and the engine's table for a key
+ * by contents. Crowded tuples are promoted: lone strings to the Map, small integers to an IntegerTable, and the
+ * rest to the engine's table.
  *
  * A miss claims its slot at once, runs the function, and then fills or abandons the slot. Any call can run
  * out of stack, so a value is set last and cleared first: the worst that can remain is an unused slot.
@@ -64,15 +74,10 @@ export class Store {
   private nullary: Slot = Slots.None;
   private map: Map<unknown, Slot> | undefined = undefined;
   private mapKeys: unknown[] | undefined = undefined;
-  /** -1 while lone strings are among the tuples. */
-  private longestInMap: number = InMap.Longest;
-  private evicting = false;
   private tuples: TupleTable | undefined = undefined;
   private integers: IntegerTable | undefined = undefined;
   private lazyCells: CellIndex | undefined = undefined;
-  /** Whether new keys for the Map go to the engine's table, and whether tuples have left. Both are for good. */
-  private mapIsFull: boolean;
-  private promoted: boolean;
+  private mapIsFull = false;
   private readonly hasState: boolean;
   private readonly holdsAnyObject: boolean;
 
@@ -83,65 +88,66 @@ export class Store {
   ) {
     this.capacity = Math.min(maxsize ?? Slots.Most, Slots.Most);
     this.links = maxsize === null ? undefined : new Int32Array(16);
-    this.holdsAnyObject = holdsAnyObject(owner.settings);
     // The state is part of every key, and only cells can hold it.
-    this.promoted = this.mapIsFull = this.hasState = owner.settings.state !== undefined;
+    this.hasState = owner.settings.state !== undefined;
+    this.holdsAnyObject = !this.hasState && holdsAnyObject(owner.settings);
   }
 
   get cells(): CellIndex {
     return (this.lazyCells ??= new CellIndex(this.owner));
   }
 
-  /** Finds a call's entry and makes it the newest, or else claims a slot for it. */
-  claim(args: readonly unknown[]): Claim {
-    const count = args.length;
-    if (count === 1) return this.claimOne(args[0]);
-    if (count === 0) return this.renew(this.nullary) ? this.nullary : this.locate(true, this.nullary, 0);
-    if (count > Few.Most) return this.claimTuple(count, args, undefined, undefined);
-    return this.claimTuple(count, args[0], args[1], count > 2 ? args[2] : undefined);
+  // A probe gives the slot of a call that has an entry or is running, if that is in the Map or the tuples. It
+  // runs no rules, and is small enough to be inlined. Where it finds no entry, `locate` goes on from it.
+
+  probeOne(a: unknown): Slot {
+    const { map, tuples } = this;
+    if (typeof a !== 'object') {
+      if (tuples !== undefined) return tuples.findOne(a);
+      if (!isShortString(a)) return Slots.None;
+    }
+    return map === undefined ? Slots.None : (map.get(a) ?? Slots.None);
   }
 
-  // These two are all of a plain hit. They are kept small enough for V8 to inline where the call is made.
+  probeFew(count: number, a: unknown, b: unknown, c: unknown): Slot {
+    const { tuples } = this;
+    return tuples === undefined ? Slots.None : tuples.findFew(count, a, b, c);
+  }
+
+  probe(args: List): Slot {
+    const count = args.length;
+    if (count < 2) return count === 0 ? this.nullary : this.probeOne(args[0]);
+    if (count > Few.Most) return this.tuples === undefined ? Slots.None : this.tuples.findMany(args);
+    return this.probeFew(count, args[0], args[1], count === 3 ? args[2] : undefined);
+  }
+
+  // Each of these finds a call's entry and makes it the newest, or else claims a slot for it.
 
   claimOne(a: unknown): Claim {
-    const { map, tuples } = this;
-    let slot: Claim;
-    if (typeof a === 'number' || (typeof a === 'string' && a.length > this.longestInMap)) {
-      if (tuples === undefined) return this.claimLarge(1, a, undefined, undefined);
-      slot =
-        (typeof a === 'number' && tuples.findInteger(a)) || tuples.seek(this, 1, a, undefined, undefined);
-    } else {
-      slot = map === undefined ? Slots.None : (map.get(a) ?? Slots.None);
-    }
-    return slot < 0 || this.renew(slot) ? slot : this.locate(true, slot, 1, a);
+    const slot = this.probeOne(a);
+    return this.renew(slot) ? slot : this.locate(true, slot, 1, a);
   }
 
-  claimTuple(count: number, a: unknown, b: unknown, c: unknown): Claim {
-    const { tuples } = this;
-    if (tuples === undefined) return this.claimLarge(count, a, b, c);
-    const slot = tuples.seek(this, count, a, b, c);
-    return slot < 0 || this.renew(slot) ? slot : this.locate(true, slot, count, a, b, c);
+  claimFew(count: number, a: unknown, b: unknown, c: unknown): Claim {
+    const slot = this.probeFew(count, a, b, c);
+    return this.renew(slot) ? slot : this.locate(true, slot, count, a, b, c);
+  }
+
+  claim(args: List): Claim {
+    const slot = this.probe(args);
+    return this.renew(slot) ? slot : this.locateList(true, slot, args);
   }
 
   /** The slot of a call that has an entry or is running. It changes nothing. */
-  find(args: readonly unknown[]): Slot {
-    const [a, b, c] = [firstOf(args), args.at(1), args.at(2)];
-    return this.probe(args.length, a, b, c) || this.locate(false, Slots.None, args.length, a, b, c);
-  }
-
-  /** As `find`, but it runs no rules and knows nothing of the engine's table. */
-  probe(count: number, a: unknown, b: unknown, c: unknown): Slot {
-    if (count === 0) return this.nullary;
-    if (count === 1 && this.belongsInMap(a)) return this.map?.get(a) ?? Slots.None;
-    if (count === 1 && this.integers && isSmallInteger(a)) return this.integers.find(a);
-    return this.tuples === undefined ? Slots.None : this.tuples.seek(undefined, count, a, b, c);
+  find(args: List): Slot {
+    return this.probe(args) || this.locateList(false, Slots.None, args);
   }
 
   /** Makes a slot's entry the newest. False if it has none. */
   renew(slot: Slot): boolean {
     if (this.values[slot] === VACANT) return false;
     const { links } = this;
-    if (links === undefined) return true;
+    if (links === undefined || links[0] === slot) return true;
     const older = links[slot << 1];
     const newer = links[(slot << 1) | 1];
     links[(older << 1) | 1] = newer;
@@ -173,17 +179,14 @@ export class Store {
 
   /** Ends a claim with a value. False if the key has been deleted, set or filled since. */
   fill(slot: Slot, value: unknown): boolean {
+    const { values, links, contests, observer } = this;
     if (this.closed || slot === Slots.None) return false;
-    if (this.contests?.has(slot) && (!this.contests.leave(slot) || this.values[slot] !== VACANT)) {
+    if (contests?.has(slot) && (!contests.leave(slot) || values[slot] !== VACANT)) {
       this.release(slot);
       return false;
     }
-    if (this.size >= this.capacity) {
-      if (!this.evicting) this.startEvicting();
-      this.remove(this.oldest(), 'evicted');
-    }
-    this.observer?.added?.();
-    const { links } = this;
+    if (this.size >= this.capacity) this.remove(this.oldest(), 'evicted');
+    observer?.added?.();
     if (links !== undefined) {
       const newest = links[0];
       links[slot << 1] = newest;
@@ -191,7 +194,7 @@ export class Store {
       links[(newest << 1) | 1] = links[0] = slot;
     }
     this.size++;
-    this.values[slot] = value;
+    values[slot] = value;
     return true;
   }
 
@@ -235,7 +238,7 @@ export class Store {
   /** Lets go of everything, for good. Running calls may still hold the store, but can put nothing in it. */
   close(): void {
     const { values, observer } = this;
-    this.closed = this.promoted = this.mapIsFull = true;
+    this.closed = true;
     this.values = [VACANT];
     this.links = this.map = this.mapKeys = this.tuples = this.integers = this.free = undefined;
     this.size = this.nullary = this.spare = 0;
@@ -252,22 +255,7 @@ export class Store {
     return this.cursor;
   }
 
-  private claimLarge(count: number, a: unknown, b: unknown, c: unknown): Claim {
-    const { integers } = this;
-    if (integers !== undefined && count === 1 && isSmallInteger(a)) {
-      const slot = integers.find(a);
-      return slot === Slots.None ? -integers.add(this.take(), a) : this.join(slot);
-    }
-    const { scratch } = this.owner.engine;
-    const drafted = this.promoted && !this.hasState && count <= Few.Most && scratch.draft(count, a, b, c);
-    return drafted ? this.locateFrame(true, scratch.top) : this.locate(true, Slots.None, count, a, b, c);
-  }
-
-  private belongsInMap(a: unknown): boolean {
-    return typeof a === 'string' ? a.length <= this.longestInMap : typeof a !== 'number';
-  }
-
-  /** As `claim` if `claiming`, and otherwise as `find`, by the rules. `running`: the key's slot, if known. */
+  /** As `claim` if `claiming`, and otherwise as `find`, for a call that a probe has missed or found running. */
   private locate(
     claiming: boolean,
     running: Slot,
@@ -277,27 +265,62 @@ export class Store {
     c?: unknown,
   ): Claim {
     if (running !== Slots.None) return this.join(running);
-    // `claimOne` has looked in the Map, and these need no rules.
-    const fitsMap =
-      typeof a === 'string' ? a.length <= this.longestInMap : typeof a === 'object' && this.holdsAnyObject;
-    if (claiming && count === 1 && fitsMap && !this.mapIsFull) return -this.addToMap(this.take(), a);
-    if (claiming && count === 0 && !this.hasState) return -(this.nullary = this.take());
+    if (count === 1 && typeof a === 'object' && this.holdsAnyObject) return this.locateInMap(claiming, a);
+    if (this.hasState || !needsNoRules(count, a, b, c))
+      return this.locateByRules(claiming, listOf(count, a, b, c));
+    return this.locateTuple(claiming, count, a, b, c);
+  }
 
+  private locateByRules(claiming: boolean, given: List): Claim {
     const { settings } = this.owner;
-    const args = settings.typed ? listOf(count, a, b, c) : untyped(listOf(count, a, b, c));
-    const fits = !this.hasState && fitsTuple(args, settings);
-    if (!fits) return this.cells.locate(claiming, args, this);
+    const args = settings.typed ? given : untyped(given);
+    if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(claiming, args, this);
+    const [count, a, b, c] = [args.length, firstOf(args), args.at(1), args.at(2)];
+    if (count > 1 || typeof a !== 'object') giveIds(args);
     // Looking at an object can run user code, which may have made this very call, or any other change.
-    const found = this.probe(count, firstOf(args), args.at(1), args.at(2));
+    const found = this.probe(args);
     if (found !== Slots.None) return claiming ? this.join(found) : found;
-    if (count === 1 && this.integers && isSmallInteger(args[0]))
-      return claiming ? this.claim(args) : Slots.None;
-    const inMap = count === 1 && this.belongsInMap(args[0]);
-    if (inMap ? this.mapIsFull : this.promoted && count > 0) return this.cells.locate(claiming, args, this);
-    if (!claiming) return Slots.None;
-    if (inMap) return -this.addToMap(this.take(), args[0]);
-    if (this.tuples?.crowded) return this.promote(this.tuples) ? this.claim(args) : Slots.None;
-    return -this.addTuple(this.take(), args);
+    return this.locateTuple(claiming, count, a, b, c);
+  }
+
+  private locateTuple(claiming: boolean, count: number, a: unknown, b: unknown, c: unknown): Claim {
+    if (count === 1 && typeof a === 'object') return this.locateInMap(claiming, a);
+    if (count > 0 && this.integers !== undefined) return this.locatePromoted(claiming, count, a, b, c);
+    if (!claiming || this.closed) return Slots.None;
+    if (count === 0) return -(this.nullary = this.take());
+    const tuples = this.tuples ?? this.createTuples(listOf(count, a, b, c));
+    if (!tuples.crowded) return -tuples.add(this.take(), a, b, c);
+    return this.promote(tuples) ? this.locatePromoted(true, count, a, b, c) : Slots.None;
+  }
+
+  private locatePromoted(claiming: boolean, count: number, a: unknown, b: unknown, c: unknown): Claim {
+    if (count === 1) {
+      if (isShortString(a)) return this.locateInMap(claiming, a);
+      if (isSmallInteger(a)) {
+        const integers = this.integers as IntegerTable;
+        const slot = integers.find(a);
+        return !claiming ? slot : slot === Slots.None ? -integers.add(this.take(), a) : this.join(slot);
+      }
+    }
+    const { scratch } = this.owner.engine;
+    if (count <= Few.Most && scratch.draft(count, a, b, c)) return this.locateFrame(claiming, scratch.top);
+    return this.cells.locate(claiming, listOf(count, a, b, c), this);
+  }
+
+  private locateInMap(claiming: boolean, a: unknown): Claim {
+    if (this.mapIsFull) return this.cells.locate(claiming, [a], this);
+    return claiming && !this.closed ? -this.addToMap(this.take(), a) : Slots.None;
+  }
+
+  private createTuples(first: List): TupleTable {
+    const tuples = new TupleTable(this.capacity <= Tuples.MostBounded ? Infinity : Tuples.Most);
+    // For its hash, which `add` takes.
+    tuples.find(first);
+    return (this.tuples = tuples);
+  }
+
+  private locateList(claiming: boolean, running: Slot, args: List): Claim {
+    return this.locate(claiming, running, args.length, firstOf(args), args.at(1), args.at(2));
   }
 
   private addToMap(slot: Slot, key: unknown): Slot {
@@ -309,39 +332,20 @@ export class Store {
     return slot;
   }
 
-  private addTuple(slot: Slot, args: readonly unknown[]): Slot {
-    this.tuples ??= new TupleTable(this.capacity <= Tuples.MostBounded ? Infinity : Tuples.Most, args.length);
-    this.tuples.add(slot, args);
-    return slot;
-  }
-
-  // A key that moves to another index keeps its slot, and is in both until the move is complete.
-
-  /** Deleting from a Map is slow, so a small cache that has begun to evict moves its strings to the tuples. */
-  private startEvicting(): void {
-    this.evicting = true;
-    if (this.capacity > Tuples.MostStrings || this.promoted) return;
-    const strings = [...(this.map ?? [])].filter(([key]) => typeof key === 'string');
-    for (const [key, slot] of strings) if (this.addTuple(slot, [key]) && this.tuples?.crowded) return;
-    this.longestInMap = -1;
-    for (const [, slot] of strings) this.removeFromMap(slot);
-  }
-
   /** Moves the tuples to the indexes that suit large numbers of them. False if memory has run out. */
   private promote(tuples: TupleTable): boolean {
     const integers = new IntegerTable();
     const moved = tuples.every((args, slot) => {
       const lone = args.length === 1 ? args[0] : undefined;
       if (isSmallInteger(lone)) integers.add(slot, lone);
-      else if (typeof lone === 'string' && lone.length <= InMap.Longest) this.addToMap(slot, lone);
+      else if (isShortString(lone)) this.addToMap(slot, lone);
       else return this.cells.adopt(args, slot);
       return true;
     });
     if (!moved) return false;
-    this.longestInMap = InMap.Longest;
     this.integers = integers;
     this.tuples = undefined;
-    return (this.promoted = true);
+    return true;
   }
 
   private vacate(slot: Slot, reason: Reason): void {
@@ -361,9 +365,9 @@ export class Store {
   /** Frees a slot and its key, unless an entry or a running call still needs them. */
   private release(slot: Slot): void {
     if (this.values[slot] !== VACANT || this.contests?.has(slot)) return;
+    this.tuples?.remove(slot);
     if (slot === this.nullary) this.nullary = Slots.None;
     else if (!this.removeFromMap(slot) && !this.integers?.remove(slot)) this.lazyCells?.remove(slot);
-    this.tuples?.remove(slot);
     this.giveBack(slot);
   }
 
@@ -375,7 +379,7 @@ export class Store {
     return true;
   }
 
-  take(): Slot {
+  private take(): Slot {
     const slot = this.spare || this.free?.pop();
     this.spare = Slots.None;
     return slot || this.makeSlot();

@@ -1,50 +1,83 @@
 import { type Slot, Slots } from '../engines/engine';
-import { idOf } from '../keys/identity';
-import {
-  Few,
-  Hash,
-  type List,
-  NO_SAMPLES,
-  type Samples,
-  firstOf,
-  learn,
-  listOf,
-  needsNoRules,
-  printOf,
-  printOfList,
-} from '../keys/tuples';
+import { knownIdOf } from '../keys/identity';
+import { Few, type List, listOf } from '../keys/tuples';
 import { isObject } from '../support/kinds';
 
-/** The elements of a slot's row. */
-const enum Field {
-  /** Vacant if the slot has no call. */
-  Hash,
-  /** The next slot in the same bucket. */
-  Next,
-  A,
-  B,
-  C,
+/** For each argument, the positions in a string that are hashed, ascending. The third serves all later ones. */
+type Samples = readonly (readonly number[])[];
+
+const enum Hash {
+  GoldenRatio = 0x9e3779b1 | 0,
+  Step = 0x2c1b3c6d,
+  /** The low bits are the count, up to one more than a few. So no hash is 0. */
+  Count = 7,
 }
 
-const enum Row {
-  /** No hash has this count in its low bits. */
-  Vacant = -1,
+/** What new calls have paid to get past others. Each also pays off a little. */
+const enum Debt {
+  PerCall = -2,
+  PerEqualHash = 48,
+  ToLearn = 64,
+  ToCrowd = 512,
 }
 
-interface Pool {
-  take(): Slot;
+const enum Limit {
+  /** Beyond this many, reading them takes longer than hashing in the engine or in a Map. */
+  Samples = 8,
+  /** Lone strings stay longer than other calls, since the Map that takes them is slower. */
+  Strings = 2 ** 15,
 }
 
-const LONGEST_CHAIN = 12;
-/** Most stay empty, since a mispredicted branch costs more than the space. */
-const BUCKETS_PER_CALL = 8;
-const FIRST_CAPACITY = 8;
-const FIRST_BUCKETS = new Array<Slot>(4 * FIRST_CAPACITY).fill(Slots.None);
+const FIRST_SLOTS = 8;
 
-const { imul } = Math;
+const { imul, clz32 } = Math;
 const { is } = Object;
+const float = new Float64Array(1);
+const floatWords = new Int32Array(float.buffer);
+const NO_SAMPLES: Samples = [[], [], []];
 
-const strideFor = (count: number): number => Field.A + (count > Few.Most ? 1 : count);
+let slab = new ArrayBuffer(0);
+let usedOfSlab = 0;
+
+/** A buffer takes longer to make than a short-lived table is used, so new tables share one. */
+function firstWords(): Int32Array {
+  const length = 6 * FIRST_SLOTS;
+  if (usedOfSlab === slab.byteLength) [slab, usedOfSlab] = [new ArrayBuffer(32 * 4 * length), 0];
+  const words = new Int32Array(slab, usedOfSlab, length);
+  usedOfSlab += 4 * length;
+  return words;
+}
+
+function printOfRarer(value: unknown): number {
+  if (typeof value === 'boolean') return value ? -1 : -2;
+  if (isObject(value)) return knownIdOf(value) | 0;
+  if (typeof value !== 'number' && typeof value !== 'bigint') return value === null ? -3 : -4;
+  float[0] = Number(value);
+  const mixed = imul(imul(floatWords[0], Hash.Step) ^ floatWords[1], Hash.GoldenRatio);
+  return value === value ? mixed ^ (mixed >>> 15) : 0;
+}
+
+/** A cheap summary of an argument. Of a string it reads the length, and the positions that were learnt. */
+function printOf(value: unknown, positions: readonly number[]): number {
+  if (typeof value !== 'string')
+    return typeof value === 'number' && (value | 0) === value ? value | 0 : printOfRarer(value);
+  const { length } = value;
+  let print = length;
+  for (let i = 0; i < positions.length && positions[i] < length; i++) {
+    print = (imul(print, 131) + value.charCodeAt(positions[i])) | 0;
+  }
+  return print;
+}
+
+function printOfList(args: List, samples: Samples): number {
+  let print = 0;
+  for (let i = 0; i < args.length; i++)
+    print = (imul(print, Hash.Step) + printOf(args[i], samples[i < 2 ? i : 2])) | 0;
+  return print;
+}
+
+const hashOf = (print: number, count: number): number =>
+  (imul(print, Hash.GoldenRatio) & ~Hash.Count) | count;
 
 function sameLists(known: List, args: List): boolean {
   if (known.length !== args.length) return false;
@@ -52,185 +85,168 @@ function sameLists(known: List, args: List): boolean {
   return true;
 }
 
+function put(column: unknown[], slot: Slot, value: unknown): void {
+  while (column.length < slot) column.push(undefined);
+  column[slot] = value;
+}
+
 /** Finds a call's slot by comparing the arguments themselves, which beats writing a key while a table is small. */
 export class TupleTable {
-  /** Set once it has too many calls, or too many that hash alike. It is still right, but getting slow. */
+  /** Set once too many calls hash alike. It is still right, but getting slow. */
   crowded = false;
-  /** Of the call that `seek` last missed. */
-  private missedHash = 0;
-  /** How many more calls fit before the buckets grow. */
-  private room = FIRST_CAPACITY;
-  private capacity = FIRST_CAPACITY;
-  private rows: unknown[] = [];
-  /** The length of a row, which has room for the longest call so far. */
-  private stride: number;
-  private buckets = FIRST_BUCKETS.slice();
-  private shift = Math.clz32(FIRST_BUCKETS.length) + 1;
+  /** Each slot's hash and the next slot in its bucket; then, from `firstBucket` on, each bucket's first slot. */
+  private words = firstWords();
+  private firstBucket = 2 * FIRST_SLOTS;
+  private shift = clz32(4 * FIRST_SLOTS) + 1;
+  /** The arguments, by slot. */
+  private readonly as: unknown[] = [undefined];
+  private readonly bs: unknown[] = [undefined];
+  private readonly cs: unknown[] = [undefined];
   private samples = NO_SAMPLES;
+  private missedHash = 0;
+  private debt = 0;
 
-  constructor(
-    private readonly most: number,
-    count: number,
-  ) {
-    this.stride = strideFor(count);
-  }
+  constructor(private readonly most: number) {}
 
-  /** A short cut for a lone number, small enough to be inlined. It finds only 32-bit integers. */
-  findInteger(value: number): Slot {
-    const { rows } = this;
-    const hash = (imul(value, Hash.GoldenRatio) & ~Hash.Count) | 1;
-    let slot = this.buckets[hash >>> this.shift];
-    while (slot !== Slots.None) {
-      const row = imul(slot, this.stride);
-      if (rows[row] === hash && is(rows[row + Field.A], value)) break;
-      slot = rows[row + Field.Next] as Slot;
+  // Three look-ups, so that each is small enough to be inlined. A miss leaves its hash for `add`.
+
+  findOne(a: unknown): Slot {
+    const { words } = this;
+    const hash = hashOf(printOf(a, this.samples[0]), 1);
+    let slot = words[this.firstBucket + (hash >>> this.shift)];
+    for (; slot !== Slots.None; slot = words[(slot << 1) | 1]) {
+      if (words[slot << 1] === hash && is(this.as[slot], a)) return slot;
     }
+    this.missedHash = hash;
     return slot;
   }
 
-  /**
-   * The call's slot. A new call that needs neither rules nor upkeep is filed under a slot from `pool`, if
-   * that is given, and the answer is its negative. Its size keeps V8 from inlining it in part, which
-   * would turn one call into three.
-   */
-  seek(pool: Pool | undefined, count: number, a: unknown, b: unknown, c: unknown): number {
-    const { rows, stride, samples } = this;
-    let print = count > Few.Most ? printOfList(a as List, samples) : printOf(a, samples, 0);
-    if (count === 2 || count === 3) print = (imul(print, Hash.Step) + printOf(b, samples, 1)) | 0;
-    if (count === 3) print = (imul(print, Hash.Step) + printOf(c, samples, 2)) | 0;
-    const hash = (imul(print, Hash.GoldenRatio) & ~Hash.Count) | (count > Few.Most ? Few.Most + 1 : count);
-
-    let patience = 4;
-    for (let slot = this.buckets[hash >>> this.shift]; slot !== Slots.None; patience--) {
-      const row = imul(slot, stride);
-      if (rows[row] === hash) {
-        const same =
-          count > Few.Most
-            ? sameLists(rows[row + Field.A] as List, a as List)
-            : is(rows[row + Field.A], a) &&
-              (count < 2 || (is(rows[row + Field.B], b) && (count < 3 || is(rows[row + Field.C], c))));
-        if (same) return slot;
-        patience = 0;
-      }
-      slot = rows[row + Field.Next] as Slot;
+  findFew(count: number, a: unknown, b: unknown, c: unknown): Slot {
+    const { words, samples } = this;
+    let print = (imul(printOf(a, samples[0]), Hash.Step) + printOf(b, samples[1])) | 0;
+    if (count === 3) print = (imul(print, Hash.Step) + printOf(c, samples[2])) | 0;
+    const hash = hashOf(print, count);
+    let slot = words[this.firstBucket + (hash >>> this.shift)];
+    for (; slot !== Slots.None; slot = words[(slot << 1) | 1]) {
+      if (words[slot << 1] !== hash || !is(this.as[slot], a) || !is(this.bs[slot], b)) continue;
+      if (count === 2 || is(this.cs[slot], c)) return slot;
     }
     this.missedHash = hash;
-    if (pool === undefined || patience <= 0 || this.room <= 0 || strideFor(count) > stride) return Slots.None;
-    if (!needsNoRules(count, a, b, c)) return Slots.None;
-    const slot = pool.take();
-    this.link(slot, hash, a, b, c);
-    return -slot;
+    return slot;
   }
 
-  findList(args: List): Slot {
-    return this.seek(undefined, args.length, firstOf(args), args.at(1), args.at(2));
+  findMany(args: List): Slot {
+    const { words } = this;
+    const hash = hashOf(printOfList(args, this.samples), Few.Most + 1);
+    let slot = words[this.firstBucket + (hash >>> this.shift)];
+    for (; slot !== Slots.None; slot = words[(slot << 1) | 1]) {
+      if (words[slot << 1] === hash && sameLists(this.as[slot] as List, args)) return slot;
+    }
+    this.missedHash = hash;
+    return slot;
   }
 
-  /** Files any call that is not there, in place of any that the slot has. */
-  add(slot: Slot, args: List): void {
-    for (const value of args) if (isObject(value)) idOf(value);
-    this.remove(slot);
-    if (strideFor(args.length) > this.stride) this.rehash(strideFor(args.length), this.samples);
-    if (this.room <= 0) this.grow();
-    this.findList(args);
+  find(args: List): Slot {
+    const count = args.length;
+    if (count > Few.Most) return this.findMany(args);
+    return count === 1 ? this.findOne(args[0]) : this.findFew(count, args[0], args[1], args.at(2));
+  }
+
+  /** Files the call that the last look-up missed. */
+  add(slot: Slot, a: unknown, b: unknown, c: unknown): Slot {
     const hash = this.missedHash;
-    let chain = 0;
-    for (let rival = this.buckets[hash >>> this.shift]; rival !== Slots.None; chain++) {
-      const row = rival * this.stride;
-      const samples = this.rows[row] === hash && learn(this.samples, this.argumentsAt(rival), args);
-      if (samples) {
-        this.rehash(this.stride, samples);
-        return this.add(slot, args);
-      }
-      rival = this.rows[row + Field.Next] as Slot;
+    const count = hash & Hash.Count;
+    if (slot << 1 >= this.firstBucket) {
+      if (slot >= (count === 1 && typeof a === 'string' ? Limit.Strings : this.most)) this.crowded = true;
+      this.rebuild(4 << (31 - clz32(slot)));
     }
-    if (chain >= LONGEST_CHAIN) this.crowded = true;
-    this.link(slot, hash, firstOf(args), args.at(1), args.at(2));
+    put(this.as, slot, a);
+    if (count > 1) put(this.bs, slot, b);
+    if (count > 2) put(this.cs, slot, c);
+    const { words } = this;
+    const bucket = this.firstBucket + (hash >>> this.shift);
+    const next = words[bucket];
+    words[slot << 1] = hash;
+    words[(slot << 1) | 1] = next;
+    words[bucket] = slot;
+    this.debt += Debt.PerCall;
+    if (next !== Slots.None) this.charge(slot);
+    return slot;
   }
 
-  /** Drops the slot's call, if it has one. */
-  remove(slot: Slot): void {
-    const { rows, buckets, stride } = this;
-    const row = imul(slot, stride);
-    if (row >= rows.length || rows[row] === Row.Vacant) return;
-    const bucket = (rows[row] as number) >>> this.shift;
-    if (buckets[bucket] === slot) {
-      buckets[bucket] = rows[row + Field.Next] as Slot;
-    } else {
-      let link = imul(buckets[bucket], stride) + Field.Next;
-      while (rows[link] !== slot) link = imul(rows[link] as Slot, stride) + Field.Next;
-      rows[link] = rows[row + Field.Next];
+  private charge(slot: Slot): void {
+    const { words } = this;
+    let debt = Math.max(this.debt, 0);
+    let rival = slot;
+    for (let next = slot; (next = words[(next << 1) | 1]) !== Slots.None; debt++) {
+      if (words[next << 1] !== words[slot << 1]) continue;
+      debt += Debt.PerEqualHash;
+      rival = next;
     }
-    rows[row] = rows[row + Field.A] = Row.Vacant;
-    for (let field = Field.B; field < stride; field++) rows[row + field] = Row.Vacant;
-    this.room++;
+    this.debt = debt;
+    if (debt > Debt.ToLearn) this.learn(slot, rival);
   }
 
-  every(test: (args: List, slot: Slot) => boolean): boolean {
-    for (let slot = 1; slot * this.stride < this.rows.length; slot++) {
-      if (this.rows[slot * this.stride] !== Row.Vacant && !test(this.argumentsAt(slot), slot)) return false;
-    }
+  /** Drops the slot's call. False if it has none. */
+  remove(slot: Slot): boolean {
+    const { words, firstBucket } = this;
+    const hash = slot << 1 < firstBucket ? words[slot << 1] : 0;
+    if (hash === 0) return false;
+    let link = firstBucket + (hash >>> this.shift);
+    while (words[link] !== slot) link = (words[link] << 1) | 1;
+    words[link] = words[(slot << 1) | 1];
+    words[slot << 1] = 0;
+    this.as[slot] = undefined;
+    if ((hash & Hash.Count) > 1) this.bs[slot] = undefined;
+    if ((hash & Hash.Count) > 2) this.cs[slot] = undefined;
     return true;
   }
 
+  every(test: (args: List, slot: Slot) => boolean): boolean {
+    return this.as.every((_, slot) => this.words[2 * slot] === 0 || test(this.argumentsAt(slot), slot));
+  }
+
   private argumentsAt(slot: Slot): List {
-    const { rows } = this;
-    const row = slot * this.stride;
-    return listOf(
-      (rows[row] as number) & Hash.Count,
-      rows[row + Field.A],
-      rows.at(row + Field.B),
-      rows.at(row + Field.C),
-    );
+    return listOf(this.words[2 * slot] & Hash.Count, this.as[slot], this.bs.at(slot), this.cs.at(slot));
   }
 
-  private link(slot: Slot, hash: number, a: unknown, b: unknown, c: unknown): void {
-    const { rows, buckets, stride } = this;
-    const row = imul(slot, stride);
-    while (rows.length < row + stride) rows.push(Row.Vacant);
-    rows[row] = hash;
-    rows[row + Field.Next] = buckets[hash >>> this.shift];
-    rows[row + Field.A] = a;
-    if (stride > Field.B) rows[row + Field.B] = b;
-    if (stride > Field.C) rows[row + Field.C] = c;
-    buckets[hash >>> this.shift] = slot;
-    this.room--;
-  }
-
-  // Any call may run out of stack, so these two change nothing until their last one has returned.
-
-  private grow(): void {
-    const { rows, stride, capacity } = this;
-    if (capacity >= this.most) {
-      this.crowded = true;
-      return;
+  /** Where strings gave two calls one hash, samples the first position that tells them apart. */
+  private learn(slot: Slot, rival: Slot): void {
+    const others = this.argumentsAt(rival);
+    for (const [at, text] of this.argumentsAt(slot).entries()) {
+      const other = others[at];
+      const index = Math.min(at, Few.Most - 1);
+      const known = this.samples[index];
+      if (typeof text !== 'string' || typeof other !== 'string' || known.length === Limit.Samples) continue;
+      if (text.length !== other.length || text === other) continue;
+      let position = 0;
+      while (text.charCodeAt(position) === other.charCodeAt(position)) position++;
+      if (known.includes(position)) continue;
+      this.debt = 0;
+      const positions = [...known, position].sort((x, y) => x - y);
+      return this.rebuild(this.firstBucket / 2, this.samples.with(index, positions));
     }
-    const buckets = new Array<Slot>(4 * capacity * BUCKETS_PER_CALL).fill(Slots.None);
-    this.shift = Math.clz32(buckets.length) + 1;
-    this.buckets = buckets;
-    this.capacity = 4 * capacity;
-    this.room += 3 * capacity;
-    for (let slot = 1, row = stride; row < rows.length; slot++, row += stride) {
-      if (rows[row] === Row.Vacant) continue;
-      const bucket = (rows[row] as number) >>> this.shift;
-      rows[row + Field.Next] = this.buckets[bucket];
-      this.buckets[bucket] = slot;
-    }
+    if (this.debt > Debt.ToCrowd) this.crowded = true;
   }
 
-  private rehash(stride: number, samples: Samples): void {
-    const next = new TupleTable(this.most, stride - Field.A);
-    next.buckets = new Array<Slot>(this.buckets.length).fill(Slots.None);
-    next.shift = this.shift;
-    next.samples = samples;
-    this.every((args, slot) => {
-      next.findList(args);
-      next.link(slot, next.missedHash, firstOf(args), args.at(1), args.at(2));
-      return true;
-    });
-    this.rows = next.rows;
-    this.buckets = next.buckets;
-    this.stride = stride;
+  /** Any call may run out of stack, so this changes nothing until its last one has returned. */
+  private rebuild(slots: number, samples = this.samples): void {
+    const firstBucket = 2 * slots;
+    const words = new Int32Array(6 * slots);
+    const shift = clz32(4 * slots) + 1;
+    for (let slot = 1; slot < this.as.length; slot++) {
+      let hash = this.words[slot << 1];
+      if (hash === 0) continue;
+      if (samples !== this.samples)
+        hash = hashOf(printOfList(this.argumentsAt(slot), samples), hash & Hash.Count);
+      const bucket = firstBucket + (hash >>> shift);
+      words[slot << 1] = hash;
+      words[(slot << 1) | 1] = words[bucket];
+      words[bucket] = slot;
+    }
+    this.words = words;
+    this.firstBucket = firstBucket;
+    this.shift = shift;
     this.samples = samples;
   }
 }

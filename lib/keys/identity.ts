@@ -1,6 +1,8 @@
 // Numbers for objects and symbols. None is used twice, so a new object never inherits a dead one's entry,
 // and none keeps its object alive.
 
+import { isObject } from '../support/kinds';
+
 /** V8 gives objects 21-bit hashes, and a WeakMap with more keys than that slows to a crawl. */
 const MOST_IN_WEAK_MAP = 2 ** 20;
 
@@ -40,6 +42,11 @@ export function knownIdOf(object: object): number {
 
 export function idOf(object: object): number {
   return knownIdOf(object) || assignId(object);
+}
+
+/** Only an object with an id has a hash of its own in a tuple. */
+export function giveIds(values: readonly unknown[]): void {
+  for (const value of values) if (isObject(value)) idOf(value);
 }
 
 function assignId(object: object): number {

@@ -77,8 +77,10 @@ export class SharedCache implements Cache {
       // A hit on a few arguments needs no array. Only plain calls are ever where a probe looks.
       ''(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
         const replicas = cache.lazyReplicas;
-        if (replicas !== undefined && arguments.length <= Few.Most) {
-          const replica = cache.currentAt(replicas, replicas.store.probe(arguments.length, a, b, c));
+        if (replicas !== undefined && arguments.length > 0 && arguments.length <= Few.Most) {
+          const { store } = replicas;
+          const slot = arguments.length === 1 ? store.probeOne(a) : store.probeFew(arguments.length, a, b, c);
+          const replica = cache.currentAt(replicas, slot);
           if (replica !== undefined) return cache.hit(replica);
         }
         return general.apply(this, arguments as never);
