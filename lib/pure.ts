@@ -10,10 +10,10 @@ const backend = withoutSharing(pureEngine, "Import from 'fastcache' in Node.js, 
 export const engine: 'native' | 'js' = backend.engine.name;
 
 /** Caches a function, with Python's defaults: 128 entries, and mutable arguments refused. */
-export const clru_cache: Memoizer = createMemoizer(backend, PYTHON_DEFAULTS);
+export const clru_cache: Memoizer = /* @__PURE__ */ createMemoizer(backend, PYTHON_DEFAULTS);
 
 /** Another name for `clru_cache`. */
 export const lru_cache: Memoizer = clru_cache;
 
 /** Caches a function, with JavaScript's defaults: no bound, and objects compared by identity. */
-export const memoize: Memoizer = createMemoizer(backend, JAVASCRIPT_DEFAULTS);
+export const memoize: Memoizer = /* @__PURE__ */ createMemoizer(backend, JAVASCRIPT_DEFAULTS);

@@ -2,10 +2,11 @@
 // Joins the modules that tsc has left in build-modules into the few files of dist, since Node takes about as
 // long to find and open a module as to run it.
 
-const { cpSync, readFileSync, readdirSync, rmSync } = require('node:fs');
+const { cpSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
-const { buildSync } = require('esbuild');
+const { transformSync } = require('esbuild');
 const { rollup } = require('rollup');
+const { privateNames } = require('./private-names');
 
 const root = path.join(__dirname, '..');
 const modules = path.join(root, 'build-modules');
@@ -77,43 +78,26 @@ async function bundle(names) {
   });
 }
 
-/** The names of private members that mean nothing to users or to the language. */
-function privateNames() {
-  const files = readdirSync(modules, { recursive: true, encoding: 'utf8' }).filter((file) =>
-    file.endsWith('.d.ts'),
-  );
-  const declarations = files.map((file) => readFileSync(path.join(modules, file), 'utf8')).join('');
-  const builtIns = [
-    Object,
-    Array,
-    Map,
-    Set,
-    String,
-    RegExp,
-    Promise,
-    Function,
-    Int32Array,
-    DataView,
-    WeakRef,
-  ];
-  const holders = [Math, Reflect, performance, ...builtIns, ...builtIns.map(({ prototype }) => prototype)];
-  const known = new Set(readFileSync(path.join(modules, 'wrap', 'types.d.ts'), 'utf8').match(/\w+/g));
-  return [...declarations.matchAll(/private (?:static |readonly |get )*(\w+)/g)]
-    .map(([, name]) => name)
-    .filter((name) => !known.has(name) && !holders.some((holder) => name in holder));
-}
+/** Browsers get one file, in which nothing is loaded late. */
+const loadAtOnce = {
+  name: 'load-at-once',
+  /** @param {string} code */
+  transform(code) {
+    const [call, path] = /require\(('\.[^']+')\)/.exec(code) ?? [];
+    return call ? `import * as loaded from ${path};\n${code.replace(call, 'loaded')}` : code;
+  },
+};
 
-/** `fastcache/pure` in one piece, with short private names, which a user's minifier could not choose safely. */
-function bundleForBrowsers() {
-  buildSync({
-    entryPoints: [moduleFile('pure')],
-    outfile: path.join(dist, 'browser.js'),
-    bundle: true,
-    format: 'cjs',
-    define: { PACKAGE_VERSION: JSON.stringify(version) },
-    mangleProps: new RegExp(`^(${privateNames().join('|')})$`),
-    banner: { js: "'use strict';" },
-  });
+/** `fastcache/pure` in one piece: as an ES module, from which bundlers drop what is not used, and as CommonJS. */
+async function bundleForBrowsers() {
+  const build = await rollup({ input: moduleFile('pure'), plugins: [loadAtOnce, fillIn] });
+  const [{ code }] = (await build.generate({ format: 'es' })).output;
+  const mangleProps = new RegExp(`^(${privateNames(path.join(root, 'lib', 'pure.ts')).join('|')})$`);
+  writeFileSync(path.join(dist, 'browser.mjs'), transformSync(code, { mangleProps }).code);
+  writeFileSync(
+    path.join(dist, 'browser.js'),
+    transformSync(code, { mangleProps, format: 'cjs', banner: "'use strict';" }).code,
+  );
 }
 
 async function main() {
@@ -121,7 +105,7 @@ async function main() {
   // The lodash replacement stands alone, so that it loads none of the rest.
   await bundle(['lodash']);
   await bundle([...ENTRY_POINTS.filter((name) => name !== 'lodash'), ...LAZY]);
-  bundleForBrowsers();
+  await bundleForBrowsers();
   ENTRY_POINTS.forEach(copyTypes);
 }
 

@@ -2,6 +2,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { errorWith } = require('./support/engines');
 const { createProject, tsc } = require('./support/typescript');
+const { warningsOf } = require('./support/warnings');
 
 const source = fs.readFileSync(path.join(__dirname, 'fixtures', 'decorated.ts'), 'utf8');
 
@@ -17,7 +18,7 @@ describe.each([
   });
 
   describe.each(['fastcache', 'fastcache/pure'])('%s', (entry) => {
-    let Base, Derived, cache_of, decorateField, decorateShared;
+    let Base, Box, Derived, cache_of, decorateField, decorateShared, decorateWithResolver;
 
     beforeEach(() => {
       const exports = {};
@@ -25,7 +26,7 @@ describe.each([
         exports,
         () => require(entry),
       );
-      ({ Base, Derived, cache_of, decorateField, decorateShared } = exports);
+      ({ Base, Box, Derived, cache_of, decorateField, decorateShared, decorateWithResolver } = exports);
     });
 
     test('each instance, member and override has its own results', () => {
@@ -79,6 +80,33 @@ describe.each([
       const clearOne = cache_of(one, 'during').cache_clear;
       [one.during(clearOne), two.during(clearOne)];
       expect([one, two].map((base) => cache_of(base, 'during').cache_has(clearOne))).toEqual([false, true]);
+    });
+
+    test("a setter drops its own instance's entry", () => {
+      const [one, two] = [new Box(), new Box()];
+      expect([one.area, two.area, Box.total]).toEqual([1, 1, 1]);
+      one.area = 9;
+      Box.total = 5;
+      expect([one.area, one.seenBySetter, cache_of(two, 'area').cache_has(), Box.total]).toEqual([
+        9,
+        9,
+        true,
+        5,
+      ]);
+    });
+
+    test("an instance's clear reaches the members that it overrides", () => {
+      const derived = new Derived(3);
+      derived.get();
+      derived.id = 4;
+      cache_of(derived, 'get').cache_clear();
+      expect(derived.get()).toBe(400);
+    });
+
+    test('a resolver in place of options gets a warning', async () => {
+      expect(await warningsOf(decorateWithResolver)).toEqual([
+        expect.stringMatching(/^FASTCACHE_DECORATOR.*key: resolver/),
+      ]);
     });
 
     test('fields and `shared` are refused', () => {

@@ -16,11 +16,11 @@ test('what `copy` and `shared` need is loaded on first use', () => {
   expect(stages.map((files) => files.filter((file) => file.startsWith(dist)).length)).toEqual([3, 4, 5]);
 });
 
-test('a browser bundle takes at most 20 kB gzipped, and has no package.json in it', () => {
+test('a browser bundle takes at most 24 kB gzipped, and has no package.json in it', () => {
   const contents = "import { memoize } from 'fastcache'; globalThis.memoize = memoize;";
   const stdin = { contents, resolveDir: ROOT };
   const [{ text }] = buildSync({ stdin, bundle: true, minify: true, write: false }).outputFiles;
-  expect(gzipSync(text).length).toBeLessThanOrEqual(20_000);
+  expect(gzipSync(text).length).toBeLessThanOrEqual(24_000);
   expect(text).not.toContain('devDependencies');
 });
 

@@ -47,7 +47,7 @@ onBothEngines(({ memoize }, entry) => {
 
   test('other thenables are ordinary values', () => {
     for (const thenable of [{ then: jest.fn() }, { then: jest.fn(), [Symbol.toStringTag]: 'Promise' }]) {
-      const m = memoize(() => thenable);
+      const m = memoize(() => thenable, { async: false });
       expect([m() === thenable, m() === thenable, thenable.then.mock.calls]).toEqual([true, true, []]);
     }
   });

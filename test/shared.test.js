@@ -59,7 +59,7 @@ test('nor for other source text', () => {
 
 test('what has only an identity is unhashable, and `key` maps it to data', () => {
   const f = counter(memoize, sharing());
-  for (const value of [new URL('a:'), new Point(1), () => {}, Symbol('s'), [{ deep: Symbol.iterator }]]) {
+  for (const value of [new WeakMap(), new Point(1), () => {}, Symbol('s'), [{ deep: Symbol.iterator }]]) {
     expect(() => f(value)).toThrow(errorWith('UNHASHABLE', /another thread.*'key'/));
   }
   expect([f(Symbol.for('s')), f(Symbol.for('s')), f({ a: [1] }), f({ a: [1] })]).toEqual([1, 1, 2, 2]);

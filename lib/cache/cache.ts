@@ -1,6 +1,6 @@
 import type { Engine } from '../engines/engine';
-import type { Settings } from '../wrap/options';
-import type { AnyFunction, CacheInfo } from '../wrap/types';
+import type { Settings } from '../wrap/settings';
+import type { AnyFunction, CacheStats } from '../wrap/types';
 
 /** What was wrapped, and how. */
 export interface Wrapping {
@@ -13,7 +13,7 @@ export interface Wrapping {
 export interface Cache extends Wrapping {
   /** Makes the cached function, nameless, for an original of this `length`. It is a method, so `new` refuses it. */
   createFunction(length: number): AnyFunction;
-  info(): CacheInfo;
+  stats(): CacheStats;
   clear(): void;
   /** Drops the entries of one instance. */
   clearInstance?(self: object): void;
@@ -21,5 +21,7 @@ export interface Cache extends Wrapping {
   peek(self: unknown, args: readonly unknown[]): unknown;
   delete(self: unknown, args: readonly unknown[]): boolean;
   set(self: unknown, args: readonly unknown[], value: unknown): void;
+  refresh(self: unknown, args: readonly unknown[]): unknown;
+  invalidate?(tags: readonly string[]): number;
   lock?<T>(callback: () => T): T;
 }

@@ -4,6 +4,7 @@ import { giveIds } from '../keys/identity';
 import { KeyBuilder } from '../keys/key-builder';
 import { LEAST_REMEMBERED } from '../keys/snapshots';
 import { Few, firstOf } from '../keys/tuples';
+import { epoch } from '../support/epoch';
 import { isObject } from '../support/kinds';
 import type { Wrapping } from './cache';
 import { TupleTable } from './tuple-table';
@@ -20,6 +21,7 @@ export class CellIndex {
   private readonly scratch: Scratch;
   /** Calls with large constant arguments, by identity, so that a repeat need not even copy their cells. */
   private repeats: TupleTable | undefined = undefined;
+  private epoch = epoch.now;
 
   constructor(private readonly owner: Wrapping) {
     this.keys = new KeyBuilder(owner);
@@ -53,14 +55,16 @@ export class CellIndex {
   }
 
   recall(parts: readonly unknown[]): Slot {
+    // `define_key` may have changed the rules.
+    if (this.epoch !== epoch.now) [this.repeats, this.epoch] = [undefined, epoch.now];
     return this.repeats === undefined || parts.length === 0 ? Slots.None : this.repeats.find(parts);
   }
 
   /** Offers a call that has hit, and whose key of this many cells had nothing changeable in it. */
   remember(parts: readonly unknown[], cells: number, slot: Slot): void {
-    const { state, method } = this.owner.settings;
+    const { state, method, given } = this.owner.settings;
     // An argument that is held might lead back to a method's instance.
-    if (cells < LEAST_REMEMBERED || state || method || !parts.some(isObject)) return;
+    if (cells < LEAST_REMEMBERED || state || method || given.weak || !parts.some(isObject)) return;
     if (this.repeats === undefined || this.repeats.crowded) this.repeats = new TupleTable(Infinity);
     this.repeats.remove(slot);
     giveIds(parts);

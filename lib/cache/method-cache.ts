@@ -1,6 +1,7 @@
 import { isObject } from '../support/kinds';
 import type { Wrapping } from './cache';
-import { PlainCache } from './plain-cache';
+import type { Contents } from './local-cache';
+import { DirectCache } from './plain-cache';
 import { type Observer, Store } from './store';
 import { tiesOf } from './ties';
 
@@ -28,8 +29,9 @@ class Tally implements Observer {
 }
 
 /** The instances' stores since the last clear. Each is tied to its instance, under this object as the key. */
-class Stores implements Count {
+class Stores implements Contents {
   size = 0;
+  readonly evictions = 0;
   private readonly collected = new FinalizationRegistry<Count>((own) => (this.size -= own.size));
   /** An object to stand for each `this` that is not one. */
   private standIns: Map<unknown, object> | undefined = undefined;
@@ -46,6 +48,10 @@ class Stores implements Count {
     (ties.get(this) as Store | undefined)?.close();
     ties.delete(this);
   }
+
+  // The stores go with this object, and their arguments go by identity under any definition.
+  close(): void {}
+  forgetDefined(): void {}
 
   private add(instance: object): Store {
     const tally = new Tally(this);
@@ -65,28 +71,17 @@ class Stores implements Count {
 }
 
 /** A plain, unbounded method. With no order to keep among instances, each can have a store of its own. */
-export class MethodCache extends PlainCache {
-  private stores: Stores | undefined = undefined;
-
-  protected override storeFor(self: unknown): Store {
-    return (this.stores ??= this.createStores()).of(self);
+export class MethodCache extends DirectCache<Stores> {
+  protected createContents(): Stores {
+    const { engine, original, settings } = this;
+    return new Stores({ engine, original, settings: { ...settings, method: false } });
   }
 
-  protected override get size(): number {
-    return this.stores?.size ?? 0;
-  }
-
-  override clear(): void {
-    super.clear();
-    this.stores = undefined;
+  protected storeFor(self: unknown): Store {
+    return this.contents.of(self);
   }
 
   clearInstance(self: object): void {
-    this.stores?.drop(self);
-  }
-
-  private createStores(): Stores {
-    const { engine, original, settings } = this;
-    return new Stores({ engine, original, settings: { ...settings, method: false } });
+    this.contents.drop(self);
   }
 }

@@ -1,23 +1,13 @@
-import { type Engine, type Slot } from '../engines/engine';
-import { follow, markHandled, mayBePromise } from '../support/promises';
-import type { Settings } from '../wrap/options';
-import type { AnyFunction, CacheInfo } from '../wrap/types';
+import { type Slot, Slots } from '../engines/engine';
+import { follow, isPromise, markHandled } from '../support/promises';
+import type { AnyFunction } from '../wrap/types';
 import type { Cache } from './cache';
+import { type Contents, LocalCache } from './local-cache';
 import { type Claim, Store, VACANT } from './store';
 
-/** An unshared cache with no option that needs a layer. Its store holds the results themselves. */
-export class PlainCache implements Cache {
-  protected hits = 0;
-  protected misses = 0;
-  /** Made on first use, and dropped by a clear. */
-  private store: Store | undefined = undefined;
-
-  constructor(
-    readonly engine: Engine,
-    readonly original: AnyFunction,
-    readonly settings: Settings,
-    private readonly fn: AnyFunction,
-  ) {}
+/** An unshared cache with no option that needs a layer. Its stores hold the results themselves. */
+export abstract class DirectCache<Held extends Contents> extends LocalCache<Held> implements Cache {
+  protected abstract storeFor(self: unknown): Store;
 
   /**
    * Three forms that differ only in how they pass the arguments to the store. Each is right for any call, and
@@ -40,10 +30,10 @@ export class PlainCache implements Cache {
           try {
             result = arguments.length === 1 ? fn.call(this, a) : fn.apply(this, arguments as never);
           } catch (error) {
-            store.abandon(-claim);
+            cache.fail(store, -claim);
             throw error;
           }
-          return keep(store, -claim, result);
+          return cache.keep(store, -claim, result);
         },
       }[''];
     if (length === 2 || length === 3)
@@ -60,10 +50,10 @@ export class PlainCache implements Cache {
           try {
             result = fn.apply(this, arguments as never);
           } catch (error) {
-            store.abandon(-claim);
+            cache.fail(store, -claim);
             throw error;
           }
-          return keep(store, -claim, result);
+          return cache.keep(store, -claim, result);
         },
       }[''];
     return {
@@ -76,32 +66,14 @@ export class PlainCache implements Cache {
         try {
           result = fn.apply(this, args);
         } catch (error) {
-          store.abandon(-claim);
+          cache.fail(store, -claim);
           throw error;
         }
-        return keep(store, -claim, result);
+        return cache.keep(store, -claim, result);
       },
     }[''];
   }
   /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
-
-  protected storeFor(_self: unknown): Store {
-    return (this.store ??= new Store(this, this.settings.maxsize));
-  }
-
-  protected get size(): number {
-    return this.store?.size ?? 0;
-  }
-
-  info(): CacheInfo {
-    return { hits: this.hits, misses: this.misses, maxsize: this.settings.maxsize, currsize: this.size };
-  }
-
-  clear(): void {
-    this.store?.close();
-    this.store = undefined;
-    this.hits = this.misses = 0;
-  }
 
   has(self: unknown, args: readonly unknown[]): boolean {
     return this.look(self, args) !== VACANT;
@@ -121,7 +93,33 @@ export class PlainCache implements Cache {
     const store = this.storeFor(self);
     const result = this.settings.async ? Promise.resolve(value) : value;
     // No caller has this promise yet, so nobody could handle its rejection.
-    markHandled(keep(store, store.seize(args), result));
+    markHandled(this.keep(store, store.seize(args), result, false));
+  }
+
+  refresh(self: unknown, args: readonly unknown[]): unknown {
+    const store = this.storeFor(self);
+    const claim = store.claim(args);
+    const run = {};
+    if (claim > 0) store.startRefresh(claim, run);
+    const end = (succeeded: boolean): boolean => store.refreshes?.end(claim, run, succeeded) ?? false;
+    const fail = (error: unknown): never => {
+      end(false);
+      this.fail(store, claim > 0 ? Slots.None : -claim);
+      throw error;
+    };
+    let result: unknown;
+    try {
+      result = this.fn.apply(self, args as unknown[]);
+    } catch (error) {
+      fail(error);
+    }
+    if (claim <= 0) return this.keep(store, -claim, result);
+    const succeed = (value: unknown): unknown => {
+      if (end(true)) store.replace(claim, followed ?? value);
+      return value;
+    };
+    const followed = isPromise(result) ? follow(result, succeed, fail) : undefined;
+    return followed ?? succeed(result);
   }
 
   private look(self: unknown, args: readonly unknown[]): unknown {
@@ -129,25 +127,50 @@ export class PlainCache implements Cache {
     const slot = store.find(args);
     return store.values[slot];
   }
+
+  private fail(store: Store, slot: Slot): void {
+    store.abandon(slot);
+    this.errors++;
+  }
+
+  /** Stores a result, and gives what its callers get. */
+  private keep(store: Store, slot: Slot, result: unknown, isOfRun = true): unknown {
+    const kept = typeof result === 'object' || this.isNew ? this.watch(store, slot, result, isOfRun) : result;
+    store.fill(slot, kept);
+    return kept;
+  }
+
+  /** For a promise, gives one that rejects only once the entry is gone, so that a caller can try again at once. */
+  private watch(store: Store, slot: Slot, result: unknown, isOfRun: boolean): unknown {
+    const isVetted = isOfRun && this.isNew;
+    if (!isPromise(result)) {
+      if (isVetted) this.vet(result);
+      return result;
+    }
+    const followed = this.follower(isOfRun)(
+      result,
+      isVetted ? (value) => (this.vet(value), value) : undefined,
+      (error) => {
+        if (store.values[slot] === followed) store.remove(slot, 'deleted');
+        if (isOfRun) this.errors++;
+        throw error;
+      },
+    );
+    return followed ?? result;
+  }
+}
+
+/** One store for all calls. */
+export class PlainCache extends DirectCache<Store> {
+  protected createContents(): Store {
+    return new Store(this, this.settings.maxsize);
+  }
+
+  protected storeFor(): Store {
+    return this.contents;
+  }
 }
 
 function claimAll(this: Store, ...args: unknown[]): Claim {
   return this.claim(args);
-}
-
-/** Stores a result, and gives what its callers get. */
-function keep(store: Store, slot: Slot, result: unknown): unknown {
-  const kept = typeof result === 'object' ? dropOnRejection(store, slot, result) : result;
-  store.fill(slot, kept);
-  return kept;
-}
-
-/** A promise that rejects only once the entry is gone, so that a caller can try again at once. */
-function dropOnRejection(store: Store, slot: Slot, promise: unknown): unknown {
-  if (!mayBePromise(promise)) return promise;
-  const followed = follow(promise, undefined, (error) => {
-    if (store.values[slot] === followed) store.remove(slot, 'deleted');
-    throw error;
-  });
-  return followed ?? promise;
 }

@@ -7,14 +7,20 @@ import {
   fitsTuple,
   holdsAnyObject,
   listOf,
+  modeOf,
   needsNoRules,
   untyped,
 } from '../keys/tuples';
+import { definitionFor } from '../keys/definitions';
 import { giveIds } from '../keys/identity';
+import { isObject } from '../support/kinds';
+import type { DisposeReason as Reason } from '../wrap/types';
 import type { Wrapping } from './cache';
 import { CellIndex } from './cell-index';
 import { Contests } from './contests';
 import { IntegerTable, isSmallInteger } from './integer-table';
+import { Refreshes } from './refreshes';
+import { warnIfDecorating } from './suspects';
 import { TupleTable } from './tuple-table';
 
 /** The value of a slot that has no entry, since `undefined` is a result like any other. */
@@ -22,8 +28,6 @@ export const VACANT: unique symbol = Symbol('vacant');
 
 /** A slot with an entry, or the negative of one that the caller has claimed, or None if there is no key. */
 export type Claim = number;
-
-export type Reason = 'evicted' | 'expired' | 'deleted' | 'replaced' | 'cleared';
 
 /** Hears of entries as they come and go. It must neither run user code nor change the store. */
 export interface Observer {
@@ -59,6 +63,8 @@ const isShortString = (value: unknown): boolean => typeof value === 'string' && 
 export class Store {
   values: unknown[] = [VACANT];
   size = 0;
+  evictions = 0;
+  refreshes: Refreshes | undefined = undefined;
   private closed = false;
   /** Each slot's older and newer neighbour, in a ring around slot 0. None if the cache is unbounded. */
   private links: Int32Array | undefined;
@@ -185,7 +191,7 @@ export class Store {
       this.release(slot);
       return false;
     }
-    if (this.size >= this.capacity) this.remove(this.oldest(), 'evicted');
+    if (this.size >= this.capacity) this.evict();
     observer?.added?.();
     if (links !== undefined) {
       const newest = links[0];
@@ -196,6 +202,25 @@ export class Store {
     this.size++;
     values[slot] = value;
     return true;
+  }
+
+  evict(): void {
+    this.evictions++;
+    this.remove(this.oldest(), 'evicted');
+  }
+
+  /** Notes a run that is to replace a slot's entry. */
+  startRefresh(slot: Slot, run: object): void {
+    (this.refreshes ??= new Refreshes()).start(slot, run);
+  }
+
+  /** Puts a value in place of a slot's entry, as the newest. */
+  replace(slot: Slot, value: unknown): void {
+    const old = this.values[slot];
+    this.renew(slot);
+    this.observer?.added?.();
+    this.values[slot] = value;
+    this.observer?.removed(old, 'replaced');
   }
 
   /** Ends a claim without a value. */
@@ -240,15 +265,33 @@ export class Store {
     const { values, observer } = this;
     this.closed = true;
     this.values = [VACANT];
-    this.links = this.map = this.mapKeys = this.tuples = this.integers = this.free = undefined;
+    this.links =
+      this.map =
+      this.mapKeys =
+      this.tuples =
+      this.integers =
+      this.free =
+      this.refreshes =
+        undefined;
     this.size = this.nullary = this.spare = 0;
     this.lazyCells?.table.clear();
     this.lazyCells = undefined;
     if (observer) for (const value of values) if (value !== VACANT) observer.removed(value, 'cleared');
   }
 
+  /** A probe runs no rules, so it would go on finding these by identity. */
+  forgetDefined(): void {
+    if (modeOf(this.owner.settings) === 'identity') return;
+    const check = (args: List, slot: Slot): boolean => {
+      if (args.some((value) => isObject(value) && definitionFor(value))) this.delete(slot);
+      return true;
+    };
+    this.map?.forEach((slot, key) => check([key], slot));
+    this.tuples?.every(check);
+  }
+
   /** An unbounded cache keeps no order. At the limit on entries, it goes round its slots. */
-  oldest(): Slot {
+  private oldest(): Slot {
     if (this.links !== undefined) return this.links[1];
     do this.cursor = (this.cursor + 1) % this.values.length;
     while (this.values[this.cursor] === VACANT);
@@ -273,6 +316,7 @@ export class Store {
 
   private locateByRules(claiming: boolean, given: List): Claim {
     const { settings } = this.owner;
+    if (this.values.length === 1 && claiming) warnIfDecorating(given);
     const args = settings.typed ? given : untyped(given);
     if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(claiming, args, this);
     const [count, a, b, c] = [args.length, firstOf(args), args.at(1), args.at(2)];
@@ -353,6 +397,7 @@ export class Store {
     const value = values[slot];
     values[slot] = VACANT;
     this.size--;
+    this.refreshes?.cancel(slot);
     if (links !== undefined) {
       const older = links[slot << 1];
       const newer = links[(slot << 1) | 1];

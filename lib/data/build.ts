@@ -35,10 +35,10 @@ function makeEmpty({ kind, parts }: Piece): unknown {
   }
 }
 
-interface ViewClass {
+type ViewClass = {
   new (buffer: unknown, byteOffset: number, length: number): unknown;
   BYTES_PER_ELEMENT?: number;
-}
+};
 
 function makeView({ kind, parts }: Piece, objects: unknown[]): unknown {
   const [buffer, byteOffset, byteLength] = parts as [Reference, number, number];
@@ -64,7 +64,8 @@ function fill(object: unknown, { kind, parts }: Piece, objects: unknown[]): void
     for (let at = kind === Kind.Other ? 1 : 0; at < parts.length; at += 2) {
       const name = parts[at] as string;
       const value = resolve(parts[at + 1], objects);
-      if (name !== '__proto__') fields[name] = value;
+      // Assigning an inherited name would run its setter, or fail if the prototype is frozen.
+      if (!(name in fields)) fields[name] = value;
       else
         Object.defineProperty(fields, name, { value, writable: true, enumerable: true, configurable: true });
     }

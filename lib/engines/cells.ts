@@ -26,6 +26,12 @@ export const enum Tag {
   Hole,
   /** Then a tagged template's raw strings, and its cooked ones. */
   Template,
+  /** Then what a regular expression's match has besides its elements, and those. */
+  Match,
+  /** As String, of the tag of `define_key`. Then the instance's data. */
+  Defined,
+  /** As String, of what it looks like. Then its contents. */
+  Lookalike,
   /** Payload: the number of cells that follow. */
   State,
   /** In a shared value. Payload: the index of an object. */

@@ -1,3 +1,4 @@
+import type { CoarseClock } from './coarse-clock';
 import type { Frame, Scratch } from './scratch';
 
 /** An entry's number, fixed while the entry lives. */
@@ -23,7 +24,7 @@ export interface Table {
 export interface Engine {
   readonly name: 'native' | 'js';
   readonly scratch: Scratch;
-  /** Milliseconds from any origin, which are cheap to read but lag by a few, if there are such. */
-  readonly coarseNow: (() => number) | undefined;
+  /** A cheaper clock than the real one, if there is such and no fake one is in place. */
+  coarseClock?(): CoarseClock | undefined;
   createTable(): Table;
 }

@@ -1,4 +1,5 @@
 import { checked, control, core, reply } from './addon';
+import { CoarseClock } from './coarse-clock';
 import { type Engine, type Slot, Slots, type Table } from './engine';
 import { Control, Refused, Reply } from './protocol';
 import { type Frame, Scratch } from './scratch';
@@ -55,10 +56,15 @@ class NativeTable implements Table {
 export function createNativeEngine(): Engine {
   const { readClock } = core;
   const coarseNow = (): number => (readClock(), reply[Reply.Clock]);
+  const hasClock = !Number.isNaN(coarseNow());
+  let clock: CoarseClock | undefined;
   return {
     name: 'native',
     scratch: new Scratch(core),
-    coarseNow: Number.isNaN(coarseNow()) ? undefined : coarseNow,
+    coarseClock() {
+      if (hasClock) clock ??= CoarseClock.calibrate(coarseNow);
+      return clock?.isInForce() ? clock : undefined;
+    },
     createTable: () => new NativeTable(),
   };
 }

@@ -132,6 +132,5 @@ class PureTable implements Table {
 export const pureEngine: Engine = {
   name: 'js',
   scratch,
-  coarseNow: undefined,
   createTable: () => new PureTable(),
 };

@@ -4,12 +4,15 @@ import { collectionStep, propertyStep } from '../support/describe';
 import { Tag } from '../engines/cells';
 import type { Scratch } from '../engines/scratch';
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
-import type { Hashable, ObjectsMode } from '../wrap/types';
+import type { Hashable } from '../wrap/types';
+import { type Definition, definitionFor } from './definitions';
 import { idOf, idOfSymbol } from './identity';
+import { type Lookalike, contentsOf, isOnlyContents, lookalikeOf } from './lookalikes';
 import { Refusal } from './refusal';
 import { hasNumberTwin } from './tuples';
 import { Shape, Shapes } from './shapes';
 import { LEAST_REMEMBERED, Snapshots } from './snapshots';
+import type { Walk } from './walk';
 
 const { isFrozen, hasOwn, getOwnPropertySymbols } = Object;
 const { hasOwnProperty, propertyIsEnumerable } = Object.prototype;
@@ -25,22 +28,6 @@ export interface Rules {
   readonly portable: boolean;
   /** The number that stands for an object with hashCode() and equals(). */
   numberFor(object: Hashable): number;
-}
-
-let lastWalk = 0;
-
-/** The walk through one argument. */
-export class Walk {
-  inConstant = false;
-  readonly id = ++lastWalk;
-
-  constructor(
-    readonly mode: ObjectsMode,
-    /** The cell that the key must not pass. */
-    readonly limit: number,
-    /** Whether a plain object at the top counts as keyword arguments. */
-    readonly keywords = false,
-  ) {}
 }
 
 type Outcome = Refusal | undefined;
@@ -71,7 +58,7 @@ export class Encoder {
       scratch.string(value);
     } else if (typeof value === 'object' ? value !== null : typeof value === 'function') {
       return walk.mode === 'identity'
-        ? this.identity(value as object)
+        ? this.identity(value as object, walk)
         : this.object(value as object, walk, depth);
     } else {
       return this.rarePrimitive(value as boolean | bigint | symbol | null | undefined, walk);
@@ -79,8 +66,9 @@ export class Encoder {
     return undefined;
   }
 
-  private identity(object: object): Outcome {
+  private identity(object: object, walk: Walk): Outcome {
     if (this.rules.portable) return new Refusal('identityOnly', object);
+    walk.identities?.push(object);
     this.scratch.tag(Tag.Identity);
     this.scratch.number(idOf(object));
     return undefined;
@@ -107,25 +95,31 @@ export class Encoder {
   }
 
   private object(object: Partial<Hashable>, walk: Walk, depth: number): Outcome {
-    if (typeof object === 'function') return this.identity(object);
+    if (typeof object === 'function') return this.identity(object, walk);
+    const definition = definitionFor(object);
+    if (definition !== undefined) return this.defined(object, definition, walk, depth);
     const hasEquals = typeof object.equals === 'function';
     if (hasEquals && typeof object.hashCode === 'function') return this.equatable(object as Hashable);
 
     const kind = kindOf(object);
     if (kind === Kind.Other) {
-      const refused = hasEquals && walk.mode === 'hashable';
-      return refused ? new Refusal('noHashCode', object) : this.identity(object);
+      if (walk.mode === 'hashable')
+        return hasEquals ? new Refusal('noHashCode', object) : this.identity(object, walk);
+      const lookalike = lookalikeOf(object);
+      if (lookalike === undefined) return this.identity(object, walk);
+      return this.attempt(object, walk, () => this.lookalike(object, lookalike, walk, depth));
     }
     if (walk.mode === 'hashable') {
       const areKeywords = kind === Kind.Record && depth === 0 && walk.keywords;
-      if (!areKeywords && (kind > Kind.Record || !isFrozen(object))) return new Refusal('mutable', object);
+      if (kind > Kind.Record) return new Refusal('mutable', object);
+      if (!areKeywords && !isFrozen(object)) return new Refusal('unfrozen', object);
     }
     if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
     const { scratch } = this;
     const start = scratch.top;
     if (start > walk.limit) return new Refusal('tooLarge', object);
 
-    const note = this.snapshots.noteOn(object, walk.id);
+    const note = walk.identities ? undefined : this.snapshots.noteOn(object, walk.id);
     if (note?.cells !== undefined && depth <= note.depth) {
       if (start + note.cells.length / 2 > walk.limit) return new Refusal('tooLarge', object);
       scratch.restore(note.cells);
@@ -142,7 +136,8 @@ export class Encoder {
           ? this.array(object as unknown[], walk, depth)
           : this.builtIn(object, kind, walk, depth);
     if (proven) walk.inConstant = false;
-    if (refusal === undefined && scratch.top - start >= LEAST_REMEMBERED) {
+    // A snapshot would hide the identities in it.
+    if (refusal === undefined && scratch.top - start >= LEAST_REMEMBERED && walk.identities === undefined) {
       this.snapshots.record(object, note, walk.id, start, depth);
     }
     return refusal;
@@ -157,9 +152,68 @@ export class Encoder {
     return undefined;
   }
 
-  private array(array: readonly unknown[] & { raw?: unknown }, walk: Walk, depth: number): Outcome {
+  private defined(object: object, { tag, toData }: Definition, walk: Walk, depth: number): Outcome {
+    if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
+    this.changeables++;
+    this.scratch.string(tag, Tag.Defined);
+    return this.byValue(toData(object as never), walk, depth)?.inside(object, `.(${tag})`);
+  }
+
+  private byValue(part: unknown, walk: Walk, depth: number): Outcome {
+    const { mode } = walk;
+    walk.mode = 'value';
+    const refusal = this.value(part, walk, depth + 1);
+    walk.mode = mode;
+    return refusal;
+  }
+
+  /** Falls back on identity. Only the outermost attempt does, or a cycle would be tried in every order. */
+  private attempt(object: object, walk: Walk, writeContents: () => Outcome): Outcome {
+    this.changeables++;
+    if (walk.inAttempt) return writeContents();
+    const { top } = this.scratch;
+    const { mode, inConstant, identities } = walk;
+    const found = identities?.length;
+    walk.inAttempt = true;
+    try {
+      if (writeContents() === undefined) return undefined;
+    } catch {
+      walk.mode = mode;
+      walk.inConstant = inConstant;
+    } finally {
+      walk.inAttempt = false;
+    }
+    this.scratch.top = top;
+    identities?.splice(found as number);
+    return this.identity(object, walk);
+  }
+
+  private lookalike(object: object, lookalike: Lookalike, walk: Walk, depth: number): Outcome {
+    if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
+    if (lookalike === 'Record') return this.record(object, walk, depth);
+    this.scratch.string(lookalike, Tag.Lookalike);
+    const refusal = isOnlyContents(object, lookalike) ? undefined : this.identity(object, walk);
+    return (
+      refusal ??
+      this.array(lookalike === 'Array' ? (object as unknown[]) : contentsOf(object, lookalike), walk, depth)
+    );
+  }
+
+  private match(match: RegExpExecArray, walk: Walk, depth: number): Outcome {
+    const { index, input, groups, indices } = match;
+    this.scratch.tag(Tag.Match);
+    return this.attempt(match, walk, () =>
+      this.byValue([index, input, groups, indices, indices?.groups], walk, depth),
+    );
+  }
+
+  private array(array: readonly unknown[], walk: Walk, depth: number): Outcome {
     const { scratch } = this;
-    const { raw } = array;
+    const { raw, input } = array as { raw?: unknown; input?: unknown };
+    if (typeof input === 'string') {
+      const refusal = this.match(array as RegExpExecArray, walk, depth);
+      if (refusal !== undefined) return refusal;
+    }
     if (raw !== undefined && isArray(raw)) {
       scratch.tag(Tag.Template);
       const refusal = this.value(raw, walk, depth + 1);

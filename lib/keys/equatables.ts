@@ -25,6 +25,17 @@ export function hashCodeOf(object: Hashable): number {
   );
 }
 
+/** A proxy that has been revoked since it was stored, or an object that holds one, is equal to nothing. */
+function equalsStored(object: Hashable, stored: Hashable): boolean {
+  try {
+    getPrototypeOf(stored);
+    return object.equals(stored) === true;
+  } catch (error) {
+    if (/prox.+revoked|revoked prox/i.test((error as Partial<Error> | null)?.message ?? '')) return false;
+    throw error;
+  }
+}
+
 /**
  * Gives objects with hashCode() and equals() a number that is the same just when they are equal. Tables
  * can then compare keys as bytes, and never run user code.
@@ -83,7 +94,7 @@ export class Equatables {
   private search(object: Hashable, prototype: unknown, code: number, afterId: number): Token | undefined {
     for (const token of this.bucket(code)) {
       if (token.id <= afterId || token.prototype !== prototype) continue;
-      if (token.object === object || object.equals(token.object) === true) return token;
+      if (token.object === object || equalsStored(object, token.object)) return token;
     }
     return undefined;
   }

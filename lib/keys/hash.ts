@@ -2,18 +2,19 @@ import { describe } from '../support/describe';
 import { absorb, hashWords } from '../engines/hash-words';
 import { Scratch } from '../engines/scratch';
 import { failure, invalidArgument } from '../support/errors';
-import { Encoder, MOST_CELLS, Walk } from './encoder';
+import { Encoder, MOST_CELLS } from './encoder';
 import { hashCodeOf } from './equatables';
 import { Refusal } from './refusal';
+import { Walk } from './walk';
 
-const scratch = new Scratch();
+const scratch = /* @__PURE__ */ new Scratch();
 // Untyped, so that keys that are equal under any option have equal hashes.
-const hasher = new Encoder(scratch, {
+const hasher = /* @__PURE__ */ new Encoder(scratch, {
   typed: false,
   portable: false,
   numberFor: (object) => hashCodeOf(object) | 0,
 });
-const checker = new Encoder(scratch, { typed: true, portable: false, numberFor: () => 0 });
+const checker = /* @__PURE__ */ new Encoder(scratch, { typed: true, portable: false, numberFor: () => 0 });
 
 function digest(encoder: Encoder, value: unknown): number | Refusal {
   const start = scratch.top;

@@ -4,7 +4,7 @@
 import { isObject } from '../support/kinds';
 
 /** V8 gives objects 21-bit hashes, and a WeakMap with more keys than that slows to a crawl. */
-const MOST_IN_WEAK_MAP = 2 ** 20;
+export const MOST_IN_WEAK_MAP = 1_048_576;
 
 const ids = new WeakMap<WeakKey, number>();
 /** For engines that cannot hold a symbol weakly. */

@@ -1,12 +1,14 @@
 import type { Wrapping } from '../cache/cache';
 import type { Frame, Scratch } from '../engines/scratch';
 import { failure, warn } from '../support/errors';
-import type { Settings } from '../wrap/options';
+import type { Settings } from '../wrap/settings';
 import type { Hashable, ObjectsMode } from '../wrap/types';
-import { Encoder, MOST_CELLS, type Rules, Walk } from './encoder';
+import { Encoder, MOST_CELLS, type Rules } from './encoder';
 import { Equatables } from './equatables';
 import { Refusal } from './refusal';
 import { writeState } from './state';
+import { modeOf } from './tuples';
+import { Walk } from './walk';
 
 /** True if the state has changed. It may run user code. */
 export type StateWatch = () => boolean;
@@ -22,6 +24,8 @@ export class KeyBuilder implements Rules {
   readonly portable: boolean;
   readonly equatables = new Equatables();
   readonly encoder: Encoder;
+  /** With `weak`: the objects that went by identity in the key that was last written. */
+  identities: object[] | undefined = undefined;
   private readonly scratch: Scratch;
   private readonly settings: Settings;
   private readonly mode: ObjectsMode;
@@ -34,7 +38,7 @@ export class KeyBuilder implements Rules {
     this.settings = settings;
     this.typed = settings.typed;
     this.portable = settings.shared !== undefined;
-    this.mode = settings.key ? 'value' : settings.objects;
+    this.mode = modeOf(settings);
     this.encoder = new Encoder(engine.scratch, this);
   }
 
@@ -53,12 +57,15 @@ export class KeyBuilder implements Rules {
     if (unhashable === 'error') {
       throw failure(
         'ERR_FASTCACHE_UNHASHABLE',
-        `Unhashable argument: ${refusal.explain()} To run such calls uncached, set unhashable: 'ignore'.`,
+        `Unhashable argument: ${refusal.explain(this.settings)} To run such calls uncached, set unhashable: 'ignore'.`,
       );
     }
     if (unhashable === 'warning' && running && !warned.has(this.owner)) {
       warned.add(this.owner);
-      warn('FASTCACHE_UNHASHABLE', `Unhashable arguments cannot be cached: ${refusal.explain()}`);
+      warn(
+        'FASTCACHE_UNHASHABLE',
+        `Unhashable arguments cannot be cached: ${refusal.explain(this.settings)}`,
+      );
     }
     return false;
   }
@@ -93,18 +100,20 @@ export class KeyBuilder implements Rules {
     const stateRefusal = this.writeState(limit);
     if (stateRefusal !== undefined) return stateRefusal;
     const endOfState = scratch.top;
+    const identities = this.settings.given.weak && mode !== 'identity' ? [] : undefined;
     for (let index = 0; index < parts.length; index++) {
       const part = parts[index];
       if (typeof part === 'number') {
         scratch.number(part);
         continue;
       }
-      const refusal = encoder.value(part, new Walk(mode, limit, index === parts.length - 1), 0);
+      const refusal = encoder.value(part, new Walk(mode, limit, index === parts.length - 1, identities), 0);
       if (refusal !== undefined) return refusal.inside(undefined, this.nameOfPart(index));
     }
     if (scratch.top > limit)
       return new Refusal('tooLarge', parts.at(-1)).inside(undefined, this.nameOfPart(parts.length - 1));
     scratch.close(frame);
+    this.identities = identities;
     if (
       endOfState > frame + 1 &&
       !(this.stateCells && scratch.matches(frame + 1, endOfState, this.stateCells))

@@ -1,6 +1,9 @@
 import type { Scratch } from '../engines/scratch';
+import { epoch } from '../support/epoch';
 import { Kind, isObject, kindOf } from '../support/kinds';
 import type { Hashable } from '../wrap/types';
+import { definitionFor } from './definitions';
+import { lookalikeOf } from './lookalikes';
 
 const { isFrozen, getOwnPropertyDescriptor } = Object;
 
@@ -28,12 +31,15 @@ interface Note {
 export class Snapshots {
   private notes: WeakMap<object, Note> | undefined = undefined;
   private bytes = 0;
+  private epoch = 0;
 
   constructor(private readonly scratch: Scratch) {}
 
   /** Any cells in the note hold for this walk. */
   noteOn(object: object, walk: number): Note | undefined {
-    const note = this.notes?.get(object);
+    if (this.notes === undefined) return undefined;
+    // `define_key` may have changed the rules.
+    const note = this.epoch === epoch.now ? this.notes.get(object) : undefined;
     if (note !== undefined && !note.constant && note.walk !== walk) note.cells = undefined;
     return note;
   }
@@ -54,7 +60,8 @@ export class Snapshots {
     }
     note.walk = walk;
     const bytes = note.cells?.byteLength ?? 64;
-    if (this.notes === undefined || this.bytes + bytes > MOST_BYTES) {
+    if (this.notes === undefined || this.bytes + bytes > MOST_BYTES || this.epoch !== epoch.now) {
+      this.epoch = epoch.now;
       this.notes = new WeakMap();
       this.bytes = 0;
     }
@@ -71,10 +78,10 @@ function isConstant(root: object): boolean {
   const objects = new Set([root]);
   for (const object of objects) {
     const { hashCode, equals } = object as Partial<Hashable>;
-    if (hashCode !== undefined || equals !== undefined) return false;
+    if (hashCode !== undefined || equals !== undefined || definitionFor(object)) return false;
     const kind = kindOf(object);
-    if (kind === Kind.Other) continue;
-    if (kind > Kind.Record || !isFrozen(object)) return false;
+    if (kind === Kind.Other && !lookalikeOf(object)) continue;
+    if ((kind !== Kind.Array && kind !== Kind.Record) || !isFrozen(object)) return false;
     for (const name of namesIn(object)) {
       const property = getOwnPropertyDescriptor(object, name);
       if (property?.get !== undefined) return false;
@@ -88,5 +95,5 @@ function isConstant(root: object): boolean {
 function* namesIn(object: object): Iterable<PropertyKey> {
   if (!Array.isArray(object)) return yield* Reflect.ownKeys(object);
   for (let index = 0; index < object.length; index++) yield index;
-  yield 'raw';
+  yield* ['raw', 'index', 'input', 'groups', 'indices'];
 }

@@ -1,13 +1,27 @@
 import { collectionStep, propertyStep } from '../support/describe';
 import { Tag } from '../engines/cells';
 import type { Scratch } from '../engines/scratch';
-import { Kind, itemsOf, kindOf } from '../support/kinds';
-import type { Encoder, Walk } from './encoder';
+import { Kind, isObject, itemsOf, kindOf } from '../support/kinds';
+import type { Encoder } from './encoder';
+import { contentsOf, lookalikeOf } from './lookalikes';
 import type { Refusal } from './refusal';
+import type { Walk } from './walk';
 
 interface Span {
   start: number;
   cells: number;
+}
+
+export function canBeState(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  const kind = kindOf(value);
+  if (kind !== Kind.Other) return kind <= Kind.Map;
+  const lookalike = lookalikeOf(value);
+  try {
+    return lookalike === 'Record' || (lookalike === 'Map' && !!contentsOf(value, lookalike));
+  } catch {
+    return false;
+  }
 }
 
 /** Writes the current contents of the option `state`, behind a tag that has their size. */
@@ -26,8 +40,10 @@ export function writeState(
 }
 
 function writeUnordered(state: object, scratch: Scratch, encoder: Encoder, walk: Walk): Refusal | undefined {
-  const isMap = kindOf(state) === Kind.Map;
-  const items = isMap ? itemsOf(state, Kind.Map) : propertiesOf(state);
+  const kind = kindOf(state);
+  const isMap = kind === Kind.Map || (kind === Kind.Other && lookalikeOf(state) === 'Map');
+  const items =
+    kind === Kind.Map ? itemsOf(state, kind) : isMap ? contentsOf(state, 'Map') : propertiesOf(state);
   const entries: Span[] = [];
   for (let index = 0; index < items.length; index += 2) {
     const start = scratch.top;

@@ -1,8 +1,10 @@
 // The calls that need no cells, because their arguments can be compared as they are.
 
 import { Kind, isObject, kindOf } from '../support/kinds';
-import type { Settings } from '../wrap/options';
-import type { Hashable } from '../wrap/types';
+import type { Settings } from '../wrap/settings';
+import type { Hashable, ObjectsMode } from '../wrap/types';
+import { definitionFor } from './definitions';
+import { lookalikeOf } from './lookalikes';
 
 export type List = readonly unknown[];
 
@@ -38,6 +40,8 @@ export function hasNumberTwin(value: bigint): boolean {
   return Number.isFinite(number) && BigInt(number) === value;
 }
 
+export const modeOf = ({ key, objects }: Settings): ObjectsMode => (key ? 'value' : objects);
+
 /** An argument of a method may lead back to the instance, which its entry must not keep alive. */
 export function holdsAnyObject({ objects, key, method }: Settings): boolean {
   return objects === 'identity' && key === undefined && !method;
@@ -46,8 +50,10 @@ export function holdsAnyObject({ objects, key, method }: Settings): boolean {
 /** Whether the object equals only itself, and an entry may hold it. */
 function standsForItself(object: Partial<Hashable>, settings: Settings): boolean {
   if (holdsAnyObject(settings)) return true;
-  if (settings.method || getPrototypeOf(object) === objectPrototype) return false;
-  return typeof object.equals !== 'function' && kindOf(object) === Kind.Other;
+  if (settings.method || settings.given.weak || getPrototypeOf(object) === objectPrototype) return false;
+  if (definitionFor(object) || typeof object.equals === 'function' || kindOf(object) !== Kind.Other)
+    return false;
+  return modeOf(settings) === 'hashable' || lookalikeOf(object) === undefined;
 }
 
 function isSmall(value: unknown): boolean {

@@ -1,5 +1,5 @@
 import type { Blueprint } from '../data/blueprint';
-import type { Settings } from '../wrap/options';
+import type { Settings } from '../wrap/settings';
 import type { Host, Layer } from './layer';
 
 /** How a result is put away, and how each caller gets one of its own. */

@@ -1,26 +1,35 @@
 import type { Cache } from '../cache/cache';
+import { list } from '../cache/every-cache';
+import { LocalCache } from '../cache/local-cache';
+import { type Claim, Store } from '../cache/store';
 import type { Engine } from '../engines/engine';
 import { isPromise, markHandled } from '../support/promises';
-import type { Settings } from '../wrap/options';
-import type { AnyFunction, CacheInfo } from '../wrap/types';
+import type { Settings } from '../wrap/settings';
+import type { AnyFunction, CacheStats } from '../wrap/types';
 import { Entries } from './entries';
-import type { Entry } from './layer';
-import { layersFor } from './layers';
+import { Call, type Entry, type LayerFactory } from './layer';
+
+const { claim: claimSlot, find: findSlot, seize: seizeSlot } = Store.prototype;
 
 /** An unshared cache with options that need layers. */
-export class LayeredCache implements Cache {
-  /** Made on first use, and dropped by a clear. */
-  private lazyEntries: Entries | undefined = undefined;
+export class LayeredCache extends LocalCache<Entries> implements Cache {
+  private isListed = false;
 
   constructor(
-    readonly engine: Engine,
-    readonly original: AnyFunction,
-    readonly settings: Settings,
-    private readonly fn: AnyFunction,
-  ) {}
+    engine: Engine,
+    original: AnyFunction,
+    settings: Settings,
+    fn: AnyFunction,
+    private readonly layers: readonly LayerFactory[],
+  ) {
+    super(engine, original, settings, fn);
+  }
 
-  private get entries(): Entries {
-    return (this.lazyEntries ??= new Entries(this, layersFor(this.settings)));
+  protected createContents(): Entries {
+    const entries = new Entries(this, this.layers);
+    if (!this.isListed && (entries.hooks.invalidate || entries.hooks.flush)) list(this);
+    this.isListed = true;
+    return entries;
   }
 
   /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
@@ -28,85 +37,108 @@ export class LayeredCache implements Cache {
     const cache = this;
     const general = {
       ''(this: unknown, ...args: unknown[]): unknown {
-        const { entries } = cache;
-        const claim = entries.claim(this, args);
-        const entry = claim > 0 ? (entries.store.values[claim] as Entry) : undefined;
-        if (entry !== undefined && entries.serves(entry)) return entries.read(entry, this, args);
-        return cache.run(entries, entries.start(claim, entry, this, args), this, args);
+        const entries = cache.contents;
+        const call = new Call(this, args);
+        const claim = entries.locate(call, claimSlot);
+        const entry = entries.at(claim);
+        if (entry !== undefined && entries.isFresh(entry)) return (cache.hits++, entries.read(entry, call));
+        return miss(entries, claim, entry, call);
       },
     }[''];
-    const { key, method, copy, maxsize } = this.settings;
-    if (length !== 1 || key || method || copy || maxsize === 0) return general;
+    const { key, method, copy, maxsize, given } = this.settings;
+    if (length !== 1 || key || method || copy || given.weak || maxsize === 0) return general;
     return {
       // Where no layer changes the key or the value, a hit on a lone argument needs no array.
       ''(this: unknown, a: unknown): unknown {
         if (arguments.length !== 1) return general.apply(this, arguments as never);
-        const { entries } = cache;
+        const entries = cache.contents;
         const claim = entries.store.claimOne(a);
         const entry = claim > 0 ? (entries.store.values[claim] as Entry) : undefined;
-        if (entry !== undefined && entries.serves(entry)) return entry.kept;
-        const args = [a];
-        return cache.run(entries, entries.start(claim, entry, this, args), this, args);
+        if (entry !== undefined && entries.isFresh(entry)) return (cache.hits++, entry.kept);
+        return miss(entries, claim, entry, new Call(this, [a]));
       },
     }[''];
   }
   /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
 
-  private run(entries: Entries, entry: Entry, self: unknown, args: unknown[]): unknown {
-    let result: unknown;
-    try {
-      result = this.fn.apply(self, args);
-    } catch (error) {
-      entries.fail(entry);
-      throw error;
-    }
-    return entries.finish(entry, result, self, args);
+  override stats(): CacheStats {
+    const { hooks, stale } = this.sweep();
+    const stats = { ...super.stats(), stale };
+    hooks.count?.(stats);
+    return stats;
   }
 
-  info(): CacheInfo {
-    const { entries } = this;
-    entries.hooks.sweep?.();
-    const { hits, misses, store } = entries;
-    return { hits, misses, maxsize: this.settings.maxsize, currsize: store.size };
-  }
-
-  clear(): void {
-    const entries = this.lazyEntries;
-    this.lazyEntries = undefined;
-    entries?.store.close();
+  invalidate(tags: readonly string[]): number {
+    const entries = this.sweep();
+    const count = entries.hooks.invalidate?.(tags) ?? 0;
+    entries.flush();
+    return count;
   }
 
   clearInstance(self: object): void {
-    this.entries.hooks.clearInstance?.(self);
+    this.contents.hooks.clearInstance?.(self);
   }
 
   has(self: unknown, args: readonly unknown[]): boolean {
-    const { entries } = this;
-    return entries.freshAt(entries.find(self, args)) !== undefined;
+    return freshEntry(this.contents, new Call(self, args)) !== undefined;
   }
 
   peek(self: unknown, args: readonly unknown[]): unknown {
-    const { entries } = this;
-    const entry = entries.freshAt(entries.find(self, args));
-    return entry && entries.read(entry, self, args);
+    const entries = this.contents;
+    const call = new Call(self, args);
+    const entry = freshEntry(entries, call);
+    const value = entry && entries.read(entry, call);
+    // With `copy` this is a new promise, and looking is no reason to report its rejection.
+    if (entry?.pending && entries.hooks.open) markHandled(value);
+    return value;
   }
 
   delete(self: unknown, args: readonly unknown[]): boolean {
-    const { entries } = this;
-    const slot = entries.find(self, args);
-    const entry: unknown = entries.store.values[slot];
-    return entries.store.delete(slot) && entries.hooks.isFresh?.(entry as never) !== false;
+    const entries = this.contents;
+    const slot = entries.locate(new Call(self, args), findSlot);
+    const entry = entries.at(slot);
+    const wasThere = entries.store.delete(slot) && entries.isFresh(entry as Entry);
+    entries.flush();
+    return wasThere;
   }
 
   set(self: unknown, args: readonly unknown[], value: unknown): void {
-    const { entries, settings } = this;
-    if (settings.maxsize === 0) return;
+    if (this.settings.maxsize === 0) return;
+    const entries = this.contents;
+    const call = new Call(self, args);
     const { seal, open } = entries.hooks;
     // The caller keeps the value, so it is copied now. Sealing may not copy, or only once a promise settles.
     const own = seal && open && !isPromise(value) ? open(seal(value)) : value;
-    const result = settings.async ? Promise.resolve(own) : own;
-    const entry = entries.begin(entries.store.seize(entries.partsOf(self, args)), self, args);
+    const result = this.settings.async ? Promise.resolve(own) : own;
+    const entry = entries.begin(entries.locate(call, seizeSlot), call, false);
     // No caller has this promise yet, so nobody could handle its rejection.
-    markHandled(entries.keep(entry, result, self, args));
+    markHandled(entries.keep(entry, result, call, false));
   }
+
+  refresh(self: unknown, args: readonly unknown[]): unknown {
+    const entries = this.contents;
+    const call = new Call(self, args);
+    const claim = entries.locate(call, claimSlot);
+    const entry = entries.begin(Math.abs(claim), call, claim > 0);
+    return entries.open(entry, entries.run(entry, call));
+  }
+
+  private sweep(): Entries {
+    const entries = this.contents;
+    entries.hooks.sweep?.();
+    entries.flush();
+    return this.contents;
+  }
+}
+
+function miss(entries: Entries, claim: Claim, expired: Entry | undefined, call: Call): unknown {
+  const rescued = expired && entries.rescue(expired, call);
+  if (rescued) return rescued.value;
+  const entry = entries.miss(claim, expired, call);
+  return entries.open(entry, entries.run(entry, call));
+}
+
+function freshEntry(entries: Entries, call: Call): Entry | undefined {
+  const entry = entries.at(entries.locate(call, findSlot));
+  return entry && entries.isFresh(entry) ? entry : undefined;
 }

@@ -1,7 +1,7 @@
 import { describe } from '../support/describe';
 import { checked, core } from '../engines/addon';
 import { failure } from '../support/errors';
-import type { Settings } from '../wrap/options';
+import type { Settings } from '../wrap/settings';
 import type { AnyFunction } from '../wrap/types';
 
 /** The options on which all users of a name must agree. */

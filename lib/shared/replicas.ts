@@ -37,7 +37,7 @@ export class Replicas implements Observer {
   add(key: readonly unknown[] | Frame, replica: Replica): void {
     const { store } = this;
     if (replica.cells > MOST_CELLS) return;
-    while (store.size > 0 && this.cells + replica.cells > MOST_CELLS) store.remove(store.oldest(), 'evicted');
+    while (store.size > 0 && this.cells + replica.cells > MOST_CELLS) store.evict();
     const claim = typeof key === 'number' ? store.locateFrame(true, key) : store.claim(key);
     if (claim < Slots.None && store.fill(-claim, replica)) this.cells += replica.cells;
   }

@@ -3,7 +3,7 @@ import { blueprintOf } from '../data/survey';
 import { checked, core, reply } from '../engines/addon';
 import { failure } from '../support/errors';
 import type { StateWatch } from '../keys/key-builder';
-import { isPromise } from '../support/promises';
+import { markHandled } from '../support/promises';
 import type { AnyFunction } from '../wrap/types';
 import { type Link, realNow } from './link';
 import { Reply, Status } from '../engines/protocol';
@@ -41,7 +41,7 @@ export class Runner {
   /** Runs a function that is not async. */
   compute(self: unknown, args: unknown[]): unknown {
     const result: unknown = this.fn.apply(self, args);
-    if (isPromise(result)) {
+    if (markHandled(result)) {
       throw failure(
         'ERR_FASTCACHE_UNEXPECTED_PROMISE',
         "A shared function returned a promise. Declare it async, or set the option 'async: true'.",

@@ -9,9 +9,9 @@ import { Few } from '../keys/tuples';
 import { describe } from '../support/describe';
 import { failure } from '../support/errors';
 import { isObject } from '../support/kinds';
-import { isPromise, promising } from '../support/promises';
-import type { Settings } from '../wrap/options';
-import type { AnyFunction, CacheInfo } from '../wrap/types';
+import { markHandled, promising } from '../support/promises';
+import type { Settings } from '../wrap/settings';
+import type { AnyFunction, CacheStats } from '../wrap/types';
 import { declare } from './declare';
 import { Link, realNow } from './link';
 import { type Replica, Replicas } from './replicas';
@@ -214,10 +214,19 @@ export class SharedCache implements Cache {
     );
   }
 
-  info(): CacheInfo {
+  stats(): CacheStats {
     checked(core.count(this.link.handle));
     const { maxsize } = this.settings;
-    return { hits: reply[Reply.Hits], misses: reply[Reply.Misses], maxsize, currsize: reply[Reply.Size] };
+    return {
+      hits: reply[Reply.Hits],
+      misses: reply[Reply.Misses],
+      maxsize,
+      currsize: reply[Reply.Size],
+    } as CacheStats;
+  }
+
+  refresh(): unknown {
+    throw new Error('TODO');
   }
 
   clear(): void {
@@ -265,7 +274,7 @@ export class SharedCache implements Cache {
   lock<T>(callback: () => T): T {
     const outcome = this.link.withLock(this.timeout, callback);
     if (outcome === undefined) throw this.timedOut('cache_lock');
-    if (isPromise(outcome.value)) {
+    if (markHandled(outcome.value)) {
       throw failure(
         'ERR_FASTCACHE_UNEXPECTED_PROMISE',
         'The callback of cache_lock returned a promise, but the lock is released when it returns. Await outside it.',

@@ -6,7 +6,7 @@ import { type Copier, copierFor } from '../layers/copy';
 import { checked, core, reply } from '../engines/addon';
 
 import type { Frame, Scratch } from '../engines/scratch';
-import type { Settings } from '../wrap/options';
+import type { Settings } from '../wrap/settings';
 import { Reply } from '../engines/protocol';
 
 /** 1 GiB, which keeps the scratch buffer within what a typed array can span. */

@@ -32,6 +32,11 @@ export function describe(value: unknown): string {
   }
 }
 
+export const nameOf = (fn: object): string => {
+  const name = ownValue(fn, 'name');
+  return typeof name === 'string' && name !== '' ? name : 'an anonymous function';
+};
+
 /** One step of a path, as `.name` or `[key]`. */
 export function propertyStep(key: unknown): string {
   const isName = typeof key === 'string' && key.length <= LONGEST_TEXT && /^[A-Za-z_$][\w$]*$/.test(key);

@@ -1,47 +1,101 @@
-const { then } = Promise.prototype;
+import type { AnyFunction } from '../wrap/types';
+import { isObject } from './kinds';
+
+const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = Object;
+
+/** The global may be zone.js's or Bluebird's. */
+const NativePromise = (async () => {})().constructor as PromiseConstructor;
+const { then } = NativePromise.prototype;
+
+/** Made before any caller's context exists. A promise made inside it holds no AsyncLocalStorage store. */
+const hooks = globalThis.process?.getBuiltinModule?.('node:async_hooks');
+const neutral = hooks && new hooks.AsyncResource('fastcache', { requireManualDestroy: true });
 
 const ignore = (): void => {};
 
-/** A quick test that every promise passes. `follow` has the last word. */
-export function mayBePromise(value: unknown): value is Promise<unknown> {
+/** A promise of any realm, or of the global class. Asking marks another realm's as handled. */
+export function isPromise(value: unknown): value is Promise<unknown> {
   if (typeof value !== 'object' || value === null) return false;
   try {
-    return (value as Partial<Promise<unknown>>)[Symbol.toStringTag] === 'Promise';
-  } catch {
+    if (value instanceof NativePromise || value instanceof Promise) return true;
+    if ((value as Partial<Promise<unknown>>)[Symbol.toStringTag] !== 'Promise') return false;
+    // An imitation throws.
+    void then.call(value, ignore, ignore);
+    return true;
+  } catch (error) {
+    if (error instanceof RangeError) throw error;
     return false;
   }
 }
 
+/** Keeps a rejection from being reported. True if the value is a promise. */
+export function markHandled(value: unknown): boolean {
+  return isPromise(value) && derive(value, ignore, ignore) !== undefined;
+}
+
+type Reaction = ((outcome: unknown) => unknown) | undefined;
+
 /** As `promise.then`, but gives nothing for an imitation. */
-export function follow(
+export function derive(
   promise: Promise<unknown>,
-  fulfilled: ((value: unknown) => unknown) | undefined,
-  rejected: (error: unknown) => unknown,
+  fulfilled: Reaction,
+  rejected: Reaction,
 ): Promise<unknown> | undefined {
   try {
-    // Another realm's promise, unless this throws.
-    if (!(promise instanceof Promise)) void then.call(promise, ignore, ignore);
-    return promise.then(fulfilled, rejected);
+    return neutral
+      ? neutral.runInAsyncScope(promise.then, promise, fulfilled, rejected)
+      : promise.then(fulfilled, rejected);
   } catch (error) {
     if (error instanceof RangeError) throw error;
     return undefined;
   }
 }
 
-/** Asking marks a promise as handled, so the caller must pass a rejection on. */
-export function isPromise(value: unknown): value is Promise<unknown> {
-  return mayBePromise(value) && follow(value, ignore, ignore) !== undefined;
+/** As `derive`, and the new promise has what the old one has beyond being a promise. */
+export function follow(
+  promise: Promise<unknown>,
+  fulfilled: Reaction,
+  rejected?: Reaction,
+): Promise<unknown> | undefined {
+  const derived = derive(promise, fulfilled, rejected);
+  if (!isObject(derived)) return undefined;
+  // The last two prototypes are those of all promises and of all objects.
+  for (let holder: object = promise; !isNearRoot(holder); holder = getPrototypeOf(holder) as object) {
+    for (const name of Reflect.ownKeys(holder)) forward(derived, name, holder, promise);
+  }
+  return derived;
 }
 
-export const markHandled: (value: unknown) => void = isPromise;
+function isNearRoot(object: object): boolean {
+  if (object === NativePromise.prototype) return true;
+  const parent = getPrototypeOf(object) as object | null;
+  return parent === null || getPrototypeOf(parent) === null;
+}
+
+/** Methods and accessors run on the source, which may have private state. */
+function forward(derived: Promise<unknown>, name: PropertyKey, holder: object, source: object): void {
+  // What it has already is the business of its class, or of Node's async hooks.
+  if (hasOwn(derived, name) || name in NativePromise.prototype) return;
+  const property = { ...getOwnPropertyDescriptor(holder, name) } as Record<string, unknown>;
+  for (const [part, member] of Object.entries(property)) {
+    if (typeof member !== 'function') continue;
+    property[part] = (...args: unknown[]): unknown => {
+      // Whoever awaits a method such as `json()` sees the rejection there.
+      if (part === 'value') markHandled(derived);
+      return member.apply(source, args);
+    };
+  }
+  defineProperty(derived, name, property);
+}
 
 /** Whatever `fn` returns or throws becomes a promise. */
-export function promising(fn: (this: unknown, ...args: unknown[]) => unknown): typeof fn {
+export function promising(fn: AnyFunction): AnyFunction {
   // A method, so that `new` refuses it.
   return {
     ''(this: unknown, ...args: unknown[]): Promise<unknown> {
       try {
-        return Promise.resolve(fn.apply(this, args));
+        const result: unknown = fn.apply(this, args);
+        return isPromise(result) ? result : Promise.resolve(result);
       } catch (error) {
         // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- passed on as it is
         return Promise.reject(error);

@@ -1,26 +1,27 @@
 // The exports that are the same whichever engine runs.
 
-import type { CacheOf } from './types';
-import * as members from './members';
-
+export { clear_all, invalidate } from '../cache/every-cache';
+export { by_identity } from '../keys/by-identity';
+export { define_key } from '../keys/definitions';
 export { hash, hash_ordered, hash_unordered, is_hashable } from '../keys/hash';
+export { cache_of } from './cache-of';
 export type {
   Cached,
   CachedMethod,
   CacheInfo,
   CacheMembers,
   CacheParameters,
+  CacheStats,
+  DisposeReason,
   ErrorCode,
   Hashable,
+  Identity,
   Memoizer,
   ObjectsMode,
   Options,
   UnhashablePolicy,
   Wrapper,
 } from './types';
-
-/** The `cache_*` members of a cached function or of a decorated member, typed. */
-export const cache_of = members.cache_of as CacheOf;
 
 /** Filled in by the build. */
 declare const PACKAGE_VERSION: string;

@@ -1,5 +1,6 @@
-import { invalidArgument } from '../support/errors';
+import { invalidArgument, warn } from '../support/errors';
 import { isObject } from '../support/kinds';
+import { clearMember, definitionsOf } from './inheritance';
 import type { AnyFunction } from './types';
 
 type Wrap = (member: AnyFunction) => AnyFunction;
@@ -29,18 +30,68 @@ const misplaced = (name: unknown, kind: string): Error =>
       'To cache a function held in a field, write `field = memoize(fn)`.',
   );
 
-export function decorate(given: unknown[], wrap: Wrap): AnyFunction | PropertyDescriptor {
-  if (isStandard(given)) {
-    const [member, { kind, name }] = given as [AnyFunction, DecoratorContext];
-    if (kind !== 'method' && kind !== 'getter') throw misplaced(name, kind);
-    return wrap(member);
-  }
-  const [, name, descriptor] = given as [
-    object,
-    PropertyKey,
-    { get?: AnyFunction; value?: unknown } | undefined,
-  ];
-  if (descriptor?.get) return { ...descriptor, get: wrap(descriptor.get) };
-  if (typeof descriptor?.value !== 'function') throw misplaced(name, 'field or setter');
-  return { ...descriptor, value: wrap(descriptor.value as AnyFunction) };
+/** A setter that drops its getter's entry: before, since it may read the new value, and after. */
+function clearing(setter: AnyFunction, name: PropertyKey, getter: AnyFunction): AnyFunction {
+  return function (this: object, value: unknown) {
+    clearMember(Object(this) as object, name, getter);
+    try {
+      setter.call(this, value);
+    } finally {
+      clearMember(Object(this) as object, name, getter);
+    }
+  };
 }
+
+function decorateStandard(
+  member: AnyFunction,
+  context: ClassMemberDecoratorContext,
+  wrap: Wrap,
+): AnyFunction {
+  const { kind, name } = context;
+  if (kind !== 'method' && kind !== 'getter') throw misplaced(name, kind);
+  const cached = wrap(member);
+  if (kind === 'method' || context.private) return cached;
+  // The setter is out of reach until there is an instance.
+  let isFirst = true;
+  context.addInitializer(function (this: unknown) {
+    if (!isFirst) return;
+    isFirst = false;
+    for (const { holder, setter } of definitionsOf(this as object, name)) {
+      if (setter) Reflect.defineProperty(holder, name, { set: clearing(setter, name, cached) });
+    }
+  });
+  return cached;
+}
+
+function decorateLegacy(
+  target: object,
+  name: PropertyKey,
+  descriptor: PropertyDescriptor | undefined,
+  wrap: Wrap,
+): PropertyDescriptor {
+  if (descriptor?.get === undefined) {
+    if (typeof descriptor?.value !== 'function') throw misplaced(name, 'field or setter');
+    return { ...descriptor, value: wrap(descriptor.value as AnyFunction) };
+  }
+  // The class keeps the member as it was written until all its decorators have run.
+  if (typeof Object.getOwnPropertyDescriptor(target, name)?.value === 'function') {
+    warn(
+      'FASTCACHE_DECORATOR',
+      `Calls of '${String(name)}' are not cached, since another decorator has made it a getter. Put @memoize below that one.`,
+    );
+  }
+  const get = wrap(descriptor.get);
+  return { ...descriptor, get, set: descriptor.set && clearing(descriptor.set, name, get) };
+}
+
+export function decorate(given: unknown[], wrap: Wrap): AnyFunction | PropertyDescriptor {
+  return isStandard(given)
+    ? decorateStandard(given[0] as AnyFunction, given[1] as ClassMemberDecoratorContext, wrap)
+    : decorateLegacy(given[0] as object, given[1] as PropertyKey, given[2] as PropertyDescriptor, wrap);
+}
+
+/** What to add to an error about a value, if it is what Babel's 2018 decorators are called with. */
+export const babelHint = (value: unknown): string =>
+  isObject(value) && 'placement' in value
+    ? " Babel's 2018 decorators do not work: give @babel/plugin-proposal-decorators the version '2023-11' or 'legacy'."
+    : '';

@@ -1,7 +1,9 @@
 import type { Cache } from '../cache/cache';
+import { checkTags } from '../layers/tags';
 import { describe } from '../support/describe';
-import { failure, invalidArgument } from '../support/errors';
+import { invalidArgument } from '../support/errors';
 import { isObject } from '../support/kinds';
+import { parametersOf } from './settings';
 import type { AnyFunction, CacheMembers } from './types';
 
 type Members = CacheMembers<AnyFunction>;
@@ -15,15 +17,19 @@ const receiverFirst: Splitter = (given) => [given[0], given.slice(1)];
 /** Where a cached function has its cache. A private field would be quicker to add, but no proxy passes one on. */
 export const CACHE = Symbol('fastcache');
 
-const cacheBehind = (value: unknown): Cache | undefined =>
+export const cacheBehind = (value: unknown): Cache | undefined =>
   isObject(value) ? (value as { [CACHE]?: Cache })[CACHE] : undefined;
 
 /** How to make each member for a cache. */
 const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Members[Name] } = {
   __wrapped__: (cache) => cache.original,
-  cache_info: (cache) => () => cache.info(),
+  cache_info: (cache) => () => {
+    const { hits, misses, maxsize, currsize } = cache.stats();
+    return { hits, misses, maxsize, currsize };
+  },
+  cache_stats: (cache) => () => cache.stats(),
   cache_clear: (cache) => () => cache.clear(),
-  cache_parameters: (cache) => () => ({ ...cache.settings }),
+  cache_parameters: (cache) => () => parametersOf(cache.settings),
   cache_has:
     (cache, split) =>
     (...given) =>
@@ -36,6 +42,16 @@ const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Mem
     (cache, split) =>
     (...given) =>
       cache.delete(...split(given)),
+  cache_refresh:
+    (cache, split) =>
+    (...given) =>
+      cache.refresh(...split(given)),
+  cache_invalidate:
+    (cache) =>
+    (...tags) => {
+      checkTags(tags);
+      return cache.invalidate?.(tags) ?? 0;
+    },
   cache_set:
     (cache, split) =>
     (...given: unknown[]) => {
@@ -57,7 +73,8 @@ const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Mem
   },
 };
 
-const splitterOf = (cache: Cache): Splitter => (cache.settings.method ? receiverFirst : withoutReceiver);
+export const splitterOf = (cache: Cache): Splitter =>
+  cache.settings.method ? receiverFirst : withoutReceiver;
 
 export const isMember = (name: PropertyKey): boolean => Object.hasOwn(MEMBERS, name);
 
@@ -86,37 +103,7 @@ export function createPrototype(parent: object): object {
   return prototype;
 }
 
-function createMembers(cache: Cache, split: Splitter): Members {
+export function createMembers(cache: Cache, split: Splitter): Members {
   const members = Object.entries(MEMBERS).map(([name, make]) => [name, make(cache, split)]);
   return Object.fromEntries(members) as Members;
-}
-
-/** The method or getter of this name, without running the getter. */
-function findMember(receiver: object, name: PropertyKey): unknown {
-  for (let holder: object | null = receiver; holder !== null; holder = Reflect.getPrototypeOf(holder)) {
-    const property: { get?: unknown; value?: unknown } | undefined = Object.getOwnPropertyDescriptor(
-      holder,
-      name,
-    );
-    if (property) return property.get ?? property.value;
-  }
-  return undefined;
-}
-
-export function cache_of(target: unknown, name?: PropertyKey): Members {
-  const cache = cacheBehind(name === undefined || !isObject(target) ? target : findMember(target, name));
-  if (cache === undefined) {
-    throw failure(
-      'ERR_FASTCACHE_NOT_CACHED',
-      name === undefined
-        ? `cache_of takes a cached function, or an instance and a member's name, not ${describe(target)}.`
-        : `${describe(name)} is not a cached member of ${describe(target)}. Pass the instance for a member, ` +
-            'and the class for a static one.',
-    );
-  }
-  if (name === undefined || !cache.settings.method) return createMembers(cache, splitterOf(cache));
-  return {
-    ...createMembers(cache, (given) => [target, given]),
-    cache_clear: () => cache.clearInstance?.(target as object),
-  };
 }

@@ -5,11 +5,12 @@ import type { Engine } from '../engines/engine';
 import { LayeredCache } from '../layers/layered-cache';
 import { layersFor } from '../layers/layers';
 import { describe } from '../support/describe';
-import { failure, invalidArgument } from '../support/errors';
+import { failure, invalidArgument, invalidOption } from '../support/errors';
 import { promising } from '../support/promises';
 import { createCachedFunction } from './cached-function';
-import { decorate, isDecoratorCall } from './decorators';
-import { type Defaults, type Settings, asMethod, readOptions, settle } from './options';
+import { babelHint, decorate, isDecoratorCall } from './decorators';
+import { asMethod, readOptions } from './options';
+import { type Defaults, type Settings, settle } from './settings';
 import type { AnyFunction, Memoizer, Options } from './types';
 
 export const PYTHON_DEFAULTS: Defaults = { maxsize: 128, objects: 'hashable' };
@@ -23,19 +24,22 @@ export interface Backend {
 
 function createCache(backend: Backend, original: AnyFunction, settings: Settings, isAsync: boolean): Cache {
   if (settings.shared !== undefined) return backend.share(original, settings);
+  const { engine } = backend;
   const fn = settings.async && !isAsync ? promising(original) : original;
+  const layers = layersFor(settings);
   const { maxsize, method, objects } = settings;
-  const layers = layersFor(settings).length;
-  if (maxsize !== 0 && layers === 0) return new PlainCache(backend.engine, original, settings, fn);
-  const Class =
-    method && layers === 1 && maxsize === null && objects === 'identity' ? MethodCache : LayeredCache;
-  return new Class(backend.engine, original, settings, fn);
+  if (maxsize !== 0 && layers.length === 0) return new PlainCache(engine, original, settings, fn);
+  // `method` alone takes two layers.
+  const isPlainMethod = method && layers.length === 2 && maxsize === null && objects === 'identity';
+  return isPlainMethod
+    ? new MethodCache(engine, original, settings, fn)
+    : new LayeredCache(engine, original, settings, fn, layers);
 }
 
 /** Throws unless a function can be cached. True if it is declared `async`. */
 function examine(original: unknown): boolean {
   if (typeof original !== 'function')
-    throw invalidArgument(`Expected a function to cache, not ${describe(original)}.`);
+    throw invalidArgument(`Expected a function to cache, not ${describe(original)}.${babelHint(original)}`);
   if ('prototype' in original && /^class[\s{]/.test(Function.prototype.toString.call(original))) {
     throw invalidArgument(
       'A class cannot be cached. Decorate its methods, or cache a function that calls `new`.',
@@ -54,8 +58,12 @@ function examine(original: unknown): boolean {
 export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
   function wrap(original: unknown, options: Options): AnyFunction {
     const isAsync = examine(original);
+    // A cached function only looks async.
+    if (isAsync && options.async === false && !('cache_info' in (original as object))) {
+      throw invalidOption("The option 'async' must be true or left out for an async function.");
+    }
     const settings = settle(options, defaults, isAsync);
-    return createCachedFunction(createCache(backend, original as AnyFunction, settings, isAsync));
+    return createCachedFunction(createCache(backend, original as AnyFunction, settings, isAsync), isAsync);
   }
 
   function apply(options: Options, given: unknown[]): unknown {

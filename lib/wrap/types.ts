@@ -26,6 +26,16 @@ export interface Hashable {
   equals(other: any): boolean;
 }
 
+declare const identity: unique symbol;
+
+/** What `by_identity` makes of an object. It is of use only in a key. */
+export interface Identity {
+  readonly [identity]: true;
+}
+
+/** Why a value has left its cache. */
+export type DisposeReason = 'evicted' | 'expired' | 'deleted' | 'replaced' | 'cleared';
+
 export interface Options<F extends AnyFunction = AnyFunction> {
   /**
    * The most entries kept, evicted in LRU order. `0` keeps none; `null`, `Infinity` or a negative integer is
@@ -44,13 +54,28 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   key?: ((this: ThisParameterType<F>, ...args: Parameters<F>) => unknown) | null | undefined;
   /** Makes `this` part of the key, by identity. Always on for a decorator. */
   method?: boolean | undefined;
-  /** Milliseconds that an entry lives from when its value was stored. */
-  ttl?: number | null | undefined;
+  /**
+   * Milliseconds that an entry lives from when its value was stored. A function is asked once for each result:
+   * 0 or less keeps it out, and `Infinity` keeps it for good.
+   */
+  ttl?: number | ((value: Awaited<ReturnType<F>>, ...args: Parameters<F>) => number) | null | undefined;
+  /** For this many milliseconds after expiry, a call gets the old value and starts a refresh. Needs `ttl` and an async function. */
+  stale_while_revalidate?: number | null | undefined;
+  /** For this many milliseconds after expiry, a call whose run fails gets the old value. Needs `ttl`. */
+  stale_if_error?: number | null | undefined;
+  /** Labels an entry for `cache_invalidate` and `invalidate`. It is asked before each run. */
+  tags?: ((this: ThisParameterType<F>, ...args: Parameters<F>) => readonly string[]) | null | undefined;
+  /** Measures a result, or what it fulfils with. Needs `maxbytes`. */
+  size?: ((value: Awaited<ReturnType<F>>) => number) | null | undefined;
+  /** Called once for each stored value that leaves. It may call the cache, and its throw becomes a warning. */
+  dispose?: ((value: Awaited<ReturnType<F>>, reason: DisposeReason) => unknown) | null | undefined;
+  /** An entry does not keep alive the arguments that go by identity, and leaves when one is collected. */
+  weak?: boolean | undefined;
   /** Gives each caller its own copy of the result: a deep one for `true`, or what the function makes. */
   copy?: boolean | ((value: Awaited<ReturnType<F>>) => Awaited<ReturnType<F>>) | undefined;
   /** The name under which all threads of the process share this cache. */
   shared?: string | null | undefined;
-  /** With `shared`: the most bytes kept. Default: 256 MiB. */
+  /** The most bytes kept, as `size` or a shared cache measures them. Default with `shared`: 256 MiB. */
   maxbytes?: number | undefined;
   /** With `shared`: milliseconds to wait for another thread. Default: 30,000. */
   timeout?: number | undefined;
@@ -58,7 +83,7 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   async?: boolean | undefined;
 }
 
-/** The options in force. One that is not in use is `undefined`. */
+/** The options in force. One that is not in use is `undefined`, or absent if it is optional here. */
 export interface CacheParameters {
   maxsize: number | null;
   typed: boolean;
@@ -73,6 +98,14 @@ export interface CacheParameters {
   maxbytes: number | undefined;
   timeout: number | undefined;
   async: boolean;
+  /** `ttl`, if that is a function. */
+  ttl_function?: AnyFunction;
+  stale_while_revalidate?: number;
+  stale_if_error?: number;
+  tags?: AnyFunction;
+  size?: AnyFunction;
+  dispose?: AnyFunction;
+  weak?: boolean;
 }
 
 export interface CacheInfo {
@@ -81,6 +114,20 @@ export interface CacheInfo {
   /** `null` if unbounded. */
   maxsize: number | null;
   currsize: number;
+}
+
+/** Counts since the last clear. */
+export interface CacheStats extends CacheInfo {
+  /** Entries that left to make room. */
+  evictions: number;
+  /** Entries that left because their time was up. */
+  expirations: number;
+  /** Calls that got an expired value. */
+  stale: number;
+  /** Runs that threw or rejected. */
+  errors: number;
+  /** What counts against `maxbytes`; `null` without `size` or `shared`. */
+  bytes: number | null;
 }
 
 /** The union of a function's last six overloads. `Parameters` alone would see only the last. */
@@ -102,6 +149,8 @@ export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] 
   /** The original function. */
   readonly __wrapped__: F;
   readonly cache_info: () => CacheInfo;
+  /** `cache_info()`, and more counts. */
+  readonly cache_stats: () => CacheStats;
   /** Empties the cache and zeroes the counts. */
   readonly cache_clear: () => void;
   readonly cache_parameters: () => CacheParameters;
@@ -115,6 +164,10 @@ export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] 
   readonly cache_set: (
     ...call: [...Receiver, args: Readonly<Args<F>>, value: Result<F> | Awaited<Result<F>>]
   ) => void;
+  /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
+  readonly cache_refresh: (...args: [...Receiver, ...Args<F>]) => Result<F>;
+  /** Drops the entries that have any of the tags, and returns how many. */
+  readonly cache_invalidate: (...tags: string[]) => number;
   /** Runs a synchronous callback under the cache's reentrant lock, and returns its result. */
   readonly cache_lock: <T>(callback: () => T) => T;
 }

@@ -1,0 +1,27 @@
+import { describe } from '../support/describe';
+import { failure } from '../support/errors';
+import { isObject } from '../support/kinds';
+import { clearMember, definitionsOf } from './inheritance';
+import { cacheBehind, createMembers, splitterOf } from './members';
+import type { CacheOf } from './types';
+
+/** The `cache_*` members of a cached function or of a decorated member, typed. */
+export const cache_of = function (target: unknown, name?: PropertyKey): unknown {
+  const isMember = name !== undefined && isObject(target);
+  const [found] = isMember ? definitionsOf(target, name) : [];
+  const cache = cacheBehind(isMember ? found?.member : target);
+  if (cache === undefined) {
+    throw failure(
+      'ERR_FASTCACHE_NOT_CACHED',
+      name === undefined
+        ? `cache_of takes a cached function, or an instance and a member's name, not ${describe(target)}.`
+        : `${describe(name)} is not a cached member of ${describe(target)}. Pass the instance for a member, ` +
+            'and the class for a static one.',
+    );
+  }
+  if (!isMember || !cache.settings.method) return createMembers(cache, splitterOf(cache));
+  return {
+    ...createMembers(cache, (given) => [target, given]),
+    cache_clear: () => clearMember(target, name, found.member),
+  };
+} as CacheOf;
