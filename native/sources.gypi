@@ -1,11 +1,13 @@
 {
   "sources": [
     "addon/addon.cc",
+    "addon/copies.cc",
     "addon/links.cc",
     "addon/old_libstdcxx.cc",
     "addon/pin.cc",
     "addon/scratch.cc",
     "addon/tables.cc",
+    "addon/vigil.cc",
     "core/hash.cc",
     "core/link.cc",
     "core/lru_table.cc",

@@ -150,7 +150,7 @@ describe('an async function', () => {
     expect(await failed).toEqual(Array(3).fill({ status: 'rejected', reason: 'no' }));
     const calls = Promise.all([f(), f(), f()]);
     runs[1].resolve(5);
-    expect([await calls, runs.length, f.cache_info()]).toMatchObject([[5, 5, 5], 2, { hits: 2, misses: 2 }]);
+    expect([await calls, runs.length, f.cache_info()]).toMatchObject([[5, 5, 5], 2, { hits: 4, misses: 2 }]);
   });
 
   test('a call after a clear does not join the old run', async () => {

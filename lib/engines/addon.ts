@@ -6,6 +6,8 @@ interface Session {
   readonly core: Core;
   readonly control: Int32Array;
   readonly reply: Float64Array;
+  /** A buffer for the addon to hold. One of the wrapper's own realm would keep that realm alive for good. */
+  readonly allocate: (bytes: number) => SharedArrayBuffer;
 }
 
 const UNBUNDLE = 'Mark fastcache as external in your bundler (for esbuild, --external:fastcache)';
@@ -34,9 +36,16 @@ function openSession(): Session | string {
   try {
     const addon = (require('node-gyp-build') as (root: string) => Addon)(`${__dirname}/..`);
     if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
-    const control = new Int32Array(new SharedArrayBuffer(4 * Control.End));
-    const reply = new Float64Array(new SharedArrayBuffer(8 * Reply.End));
-    return { core: checked(addon.open(control, new Int32Array(reply.buffer))) as Core, control, reply };
+    const Shared = addon.realm.SharedArrayBuffer;
+    const allocate = (bytes: number): SharedArrayBuffer => new Shared(bytes);
+    const control = new Int32Array(allocate(4 * Control.End));
+    const reply = new Float64Array(allocate(8 * Reply.End));
+    return {
+      core: checked(addon.open(control, new Int32Array(reply.buffer))) as Core,
+      control,
+      reply,
+      allocate,
+    };
   } catch (error) {
     const [cause] = String((error as Partial<Error> | undefined)?.message ?? error).split('\n');
     return `The addon could not be loaded (${cause.trim()}). ${REBUILD}.`;
@@ -45,6 +54,6 @@ function openSession(): Session | string {
 
 const session = openSession();
 
-/** Set if the addon is not there, in which case nothing may use the three below. */
+/** Set if the addon is not there, in which case nothing may use the four below. */
 export const whyNoAddon = typeof session === 'string' ? session : undefined;
-export const { core, control, reply } = session as Session;
+export const { core, control, reply, allocate } = session as Session;

@@ -1,4 +1,4 @@
-import { checked, control, core, reply } from './addon';
+import { allocate, checked, control, core, reply } from './addon';
 import { CoarseClock } from './coarse-clock';
 import { type Engine, type Slot, Slots, type Table } from './engine';
 import { Control, Refused, Reply } from './protocol';
@@ -60,7 +60,7 @@ export function createNativeEngine(): Engine {
   let clock: CoarseClock | undefined;
   return {
     name: 'native',
-    scratch: new Scratch(core),
+    scratch: new Scratch({ ...core, allocate }),
     coarseClock() {
       if (hasClock) clock ??= CoarseClock.calibrate(coarseNow);
       return clock?.isInForce() ? clock : undefined;

@@ -3,7 +3,7 @@
 import type { Accelerator, Frame } from './scratch';
 
 /** As in native/addon/addon.cc. */
-export const PROTOCOL = 'fastcache/2';
+export const PROTOCOL = 'fastcache/3';
 
 /** Any of the addon's functions may answer with one of these. */
 export const enum Refused {
@@ -21,7 +21,8 @@ export const enum Control {
   End,
 }
 
-/** As in native/core/link.h. */
+// These three are as in native/core/link.h.
+
 export const enum Status {
   Done = 1,
   Absent,
@@ -29,6 +30,16 @@ export const enum Status {
   Run,
   Wait,
   Locked,
+}
+
+export const enum Manner {
+  Async = 1,
+  Refresh = 2,
+}
+
+export const enum Fault {
+  Failed,
+  Outdated,
 }
 
 /** The fields of the reply block, as in native/addon/links.h. The next call to the addon overwrites them. */
@@ -42,6 +53,10 @@ export const enum Reply {
   Hits,
   Misses,
   Size,
+  Evictions,
+  Expirations,
+  Errors,
+  Bytes,
   Clock,
   End,
 }
@@ -58,7 +73,7 @@ export const enum Mailbox {
 }
 
 /** A session's functions, as native/addon/addon.cc exports them. The headers there say what they do. */
-export interface Core extends Accelerator {
+export interface Core extends Omit<Accelerator, 'allocate'> {
   readonly find: () => void;
   readonly drop: () => void;
   readonly readClock: () => void;
@@ -70,27 +85,34 @@ export interface Core extends Accelerator {
     terms: string,
     maxsize: number,
     maxbytes: number,
-    ttl: number,
     source: string,
   ): string | undefined | Refused;
+  hasTwin(name: string): number;
   connect(name: string, mailbox: Int32Array): number;
-  begin(link: number, key: Frame, blocking: boolean, timeout: number): number;
-  wait(ticket: number, timeout: number): number;
-  finish(ticket: number, value: Frame, store: boolean): number;
+  begin(link: number, key: Frame, manner: number, maxAge: number): number;
+  wait(ticket: number, patience: number): number;
+  finish(ticket: number, value: Frame, ttl: number, store: boolean): number;
+  abandon(ticket: number, fault: Fault): number;
+  detach(ticket: number): number;
   withdraw(ticket: number): number;
+  unwind(): number;
+  takeWoken(link: number): number;
+  checkThreads(): number;
   collect(offset: number): number;
   has(link: number, key: Frame): number;
   peek(link: number, key: Frame): number;
-  set(link: number, key: Frame, value: Frame): number;
+  set(link: number, key: Frame, value: Frame, ttl: number): number;
   erase(link: number, key: Frame): number;
   clear(link: number): number;
   count(link: number): number;
-  countMiss(link: number): number;
+  tally(link: number, isMiss: boolean, isError: boolean): number;
   mergeHits(link: number): number;
   withLock(link: number, callback: () => void): number;
 }
 
 export interface Addon {
   protocol?: unknown;
+  /** The global object where the addon was loaded, which under Jest is not the wrapper's. */
+  realm: typeof globalThis;
   open(control: Int32Array, reply: Int32Array): Core | Refused;
 }

@@ -40,6 +40,8 @@ function writeString(words: Int32Array, at: number, text: string, tag: Tag): num
 
 /** The addon's part in a scratch buffer. Offsets count cells. */
 export interface Accelerator {
+  /** A shared buffer, which cannot be detached from under the addon's pointer. */
+  allocate(bytes: number): SharedArrayBuffer;
   useScratch(words: Int32Array): unknown;
   copyString(offset: number, text: string, length: number): unknown;
   copyBytes(offset: number, bytes: Uint8Array): unknown;
@@ -212,8 +214,7 @@ export class Scratch {
   }
 
   private allocate(bytes: number): ArrayBufferLike {
-    // A shared buffer cannot be detached from under the addon's pointer.
-    return this.accelerator ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
+    return this.accelerator?.allocate(bytes) ?? new ArrayBuffer(bytes);
   }
 
   private use(buffer: ArrayBufferLike): void {

@@ -1,20 +1,23 @@
 import { describe } from '../support/describe';
 import { checked, core } from '../engines/addon';
-import { failure } from '../support/errors';
+import { Status } from '../engines/protocol';
+import { failure, warn } from '../support/errors';
 import type { Settings } from '../wrap/settings';
 import type { AnyFunction } from '../wrap/types';
 
 /** The options on which all users of a name must agree. */
 const TERMS = ['maxsize', 'maxbytes', 'ttl', 'typed', 'objects', 'async'] as const;
 
+const checkedForTwins = new Set<string>();
+
 /** Makes the process's cache of this name, or checks that the one there is fits this function. */
 export function declare(name: string, fn: AnyFunction, settings: Settings): void {
-  const { maxsize, maxbytes, ttl } = settings;
-  const ours = TERMS.map((term) => String(settings[term]));
-  const source = Function.prototype.toString.call(fn);
-  const answer = checked(
-    core.declare(name, ours.join(), maxsize ?? Infinity, maxbytes ?? Infinity, ttl ?? Infinity, source),
+  const { maxsize, maxbytes, given } = settings;
+  const ours = TERMS.map((term) =>
+    term === 'ttl' && typeof given.ttl === 'function' ? 'a function' : String(settings[term]),
   );
+  const source = Function.prototype.toString.call(fn);
+  const answer = checked(core.declare(name, ours.join(), maxsize ?? Infinity, maxbytes ?? Infinity, source));
   if (typeof answer !== 'string') {
     throw failure(
       'ERR_FASTCACHE_SHARED_MISMATCH',
@@ -28,6 +31,17 @@ export function declare(name: string, fn: AnyFunction, settings: Settings): void
       'ERR_FASTCACHE_SHARED_MISMATCH',
       `The shared cache ${describe(name)} has ${TERMS[at]}: ${theirs[at]}, not ${ours[at]}. ` +
         'Use the same options everywhere, or another name.',
+    );
+  }
+  if (
+    !checkedForTwins.has(name) &&
+    checkedForTwins.add(name) &&
+    checked<Status>(core.hasTwin(name)) === Status.Found
+  ) {
+    warn(
+      'FASTCACHE_TWO_COPIES',
+      `Two installed copies of fastcache each have their own shared cache ${describe(name)}, and neither sees the ` +
+        "other's entries or changes. Find them with 'npm ls fastcache', and join them with 'npm dedupe'.",
     );
   }
 }

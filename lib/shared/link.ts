@@ -1,11 +1,8 @@
-import { performance } from 'node:perf_hooks';
-import { checked, core } from '../engines/addon';
+import { allocate, checked, core } from '../engines/addon';
 import type { Slot } from '../engines/engine';
 import { Mailbox, Status } from '../engines/protocol';
 import { Pulse } from './pulse';
-
-/** The real clock, even where `performance` has been faked: the other threads go by it. */
-export const realNow: () => number = performance.now.bind(performance);
+import { realNow } from './real-time';
 
 const links = new Map<string, Link>();
 
@@ -13,11 +10,11 @@ const links = new Map<string, Link>();
 export class Link {
   readonly handle: number;
   readonly pulse: Pulse;
-  private readonly mailbox = new Int32Array(new SharedArrayBuffer(4 * Mailbox.Words));
+  private readonly mailbox = new Int32Array(allocate(4 * Mailbox.Words));
 
   private constructor(name: string) {
     this.handle = checked(core.connect(name, this.mailbox));
-    this.pulse = new Pulse(() => this.mailbox[Mailbox.Signal], realNow);
+    this.pulse = new Pulse(this.handle, this.mailbox);
   }
 
   static to(name: string): Link {

@@ -1,50 +1,73 @@
-import * as timers from 'node:timers';
+import { core } from '../engines/addon';
+import { Mailbox } from '../engines/protocol';
+import { Heap } from '../support/heap';
+import { clearTimeout, realNow, setTimeout } from './real-time';
 
-// Taken now, before fake timers can replace them: other threads run in real time.
-const { setTimeout, clearTimeout } = timers;
+interface Sleeper {
+  readonly ticket: number;
+  readonly due: number;
+  wake: (() => void) | undefined;
+}
 
 const LONGEST_PAUSE = 8;
 
 /**
- * Lets async calls wait for other threads. One timer polls a counter that the core raises whenever a wait
- * may be over. The timer keeps the thread alive, which Atomics.waitAsync would not; and unlike a thread-safe
- * function it cannot race with the thread's end.
+ * Lets async calls wait for other threads. The core queues the tickets that can go on and raises a counter,
+ * which one timer watches, however many wait. The timer also keeps the thread alive.
  */
 export class Pulse {
-  private waiters: (() => void)[] = [];
+  private readonly sleepers = new Map<number, Sleeper>();
+  /** Those that have been woken stay in here until they come up, or outnumber the rest. */
+  private readonly deadlines = new Heap<Sleeper>();
   private timer: NodeJS.Timeout | undefined = undefined;
   private seen = 0;
-  private deadline = Infinity;
 
   constructor(
-    readonly signal: () => number,
-    private readonly now: () => number,
+    private readonly link: number,
+    private readonly mailbox: Int32Array,
   ) {}
 
-  /** Resolves once the signal differs from `seen`, or after `timeLeft` milliseconds, or sooner. */
-  next(seen: number, timeLeft: number): Promise<void> {
-    if (this.timer === undefined) {
-      this.seen = seen;
-      this.pause(1);
-    }
-    this.deadline = Math.min(this.deadline, this.now() + timeLeft);
-    return new Promise((resolve) => this.waiters.push(resolve));
+  /** Resolves once the ticket can go on, or at the deadline. */
+  sleep(ticket: number, due: number): Promise<void> {
+    if (this.timer === undefined) this.pause(1);
+    return new Promise((wake) => {
+      const { sleepers, deadlines } = this;
+      const sleeper = { ticket, due, wake };
+      if (deadlines.items.length > 2 * sleepers.size + 16)
+        deadlines.keepOnly((other) => other.wake !== undefined);
+      sleepers.set(ticket, sleeper);
+      deadlines.push(sleeper);
+    });
   }
 
-  /** Wakes the waiters now. */
-  beat(): void {
-    const { waiters } = this;
+  /** Wakes those that can go on now. */
+  check(): void {
+    const signal = this.mailbox[Mailbox.Signal];
+    if (signal === this.seen) return;
+    this.seen = signal;
+    for (let ticket; (ticket = core.takeWoken(this.link)) > 0;) this.wake(this.sleepers.get(ticket));
+    if (this.sleepers.size > 0) return;
     clearTimeout(this.timer);
     this.timer = undefined;
-    this.deadline = Infinity;
-    this.waiters = [];
-    for (const wake of waiters) wake();
+  }
+
+  private wake(sleeper: Sleeper | undefined): void {
+    if (sleeper?.wake === undefined) return;
+    sleeper.wake();
+    sleeper.wake = undefined;
+    this.sleepers.delete(sleeper.ticket);
   }
 
   private pause(milliseconds: number): void {
     this.timer = setTimeout(() => {
-      if (this.signal() !== this.seen || this.now() >= this.deadline) this.beat();
-      else this.pause(Math.min(milliseconds + 1, LONGEST_PAUSE));
+      const { deadlines } = this;
+      this.timer = undefined;
+      this.check();
+      for (const now = realNow(); deadlines.top !== undefined && deadlines.top.due <= now; deadlines.pop())
+        this.wake(deadlines.top);
+      if (this.sleepers.size === 0) return;
+      if (milliseconds === LONGEST_PAUSE) core.checkThreads();
+      this.pause(Math.min(milliseconds + 1, LONGEST_PAUSE));
     }, milliseconds);
   }
 }

@@ -2,7 +2,7 @@ import type { Cache } from '../cache/cache';
 import { blueprintOf } from '../data/survey';
 import { checked, core, reply } from '../engines/addon';
 import { type Engine, type Slot, Slots } from '../engines/engine';
-import { Reply, Status } from '../engines/protocol';
+import { Manner, Reply, Status } from '../engines/protocol';
 import type { Frame, Scratch } from '../engines/scratch';
 import type { KeyBuilder } from '../keys/key-builder';
 import { Few } from '../keys/tuples';
@@ -10,12 +10,14 @@ import { describe } from '../support/describe';
 import { failure } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { markHandled, promising } from '../support/promises';
-import type { Settings } from '../wrap/settings';
+import { type Settings, isSet } from '../wrap/settings';
 import type { AnyFunction, CacheStats } from '../wrap/types';
 import { declare } from './declare';
-import { Link, realNow } from './link';
+import { Link } from './link';
+import { realNow } from './real-time';
 import { type Replica, Replicas } from './replicas';
 import { type Miss, Runner } from './runner';
+import { unwindSoon } from './tickets';
 import { Values } from './values';
 
 /** Longer than this, a string may be unhashable, and should not be written twice. */
@@ -57,7 +59,13 @@ export class SharedCache implements Cache {
   }
 
   private get runner(): Runner {
-    return (this.lazyRunner ??= new Runner(this.original, this.timeout, this.values));
+    return (this.lazyRunner ??= new Runner(
+      this.original,
+      this.settings,
+      this.link,
+      this.values,
+      (self, args, deadline) => this.call(self, args, this.partsOf(self, args), deadline),
+    ));
   }
 
   /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
@@ -125,18 +133,18 @@ export class SharedCache implements Cache {
     return this.values.present(replica.value);
   }
 
-  private call(self: unknown, args: unknown[], parts: readonly unknown[]): unknown {
+  private call(self: unknown, args: unknown[], parts: readonly unknown[], deadline?: number): unknown {
     const { scratch, keys } = this;
     const key = scratch.open();
     try {
       const { changeables } = keys.encoder;
       if (!keys.write(key, parts, true)) return this.runUncached(self, args);
-      if (this.arePlain(parts)) return this.askCore(keys, key, self, args, parts);
+      if (this.arePlain(parts)) return this.askCore(key, self, args, parts, 0, deadline);
       const { replicas } = this;
       const { cells } = replicas.store;
       const slot = cells.table.find(key, Slots.None);
       const replica = this.currentAt(replicas, slot);
-      if (replica === undefined) return this.askCore(keys, key, self, args, parts);
+      if (replica === undefined) return this.askCore(key, self, args, parts, 0, deadline);
       if (keys.encoder.changeables === changeables) cells.remember(parts, scratch.sizeOf(key), slot);
       return this.hit(replica);
     } finally {
@@ -146,27 +154,33 @@ export class SharedCache implements Cache {
   }
 
   private askCore(
-    keys: KeyBuilder,
     key: Frame,
     self: unknown,
     args: unknown[],
     parts: readonly unknown[],
+    manner: number,
+    deadline?: number,
   ): unknown {
-    const { link, settings } = this;
-    const stateChanged = keys.watchState();
-    const asked = settings.ttl === undefined ? 0 : realNow();
-    const status: Status = checked(core.begin(link.handle, key, !settings.async, this.timeout));
+    const { async, ttl, given } = this.settings;
+    const stateChanged = this.keys.watchState();
+    const asked = isSet(given.ttl) ? realNow() : 0;
+    // As in an unshared cache, ttl limits how long a pending promise is handed out.
+    const maxAge = (async ? ttl : undefined) ?? Infinity;
+    unwindSoon();
+    const status: Status = checked(
+      core.begin(this.link.handle, key, async ? manner | Manner.Async : manner, maxAge),
+    );
     if (status === Status.Found) return this.values.present(this.replicate(key, parts, asked));
-
-    const retry = (): unknown => this.call(self, args, parts);
-    const ticket = reply[Reply.Ticket];
-    const miss: Miss = { self, args, link, ticket, flight: reply[Reply.Flight], status, stateChanged, retry };
-    if (settings.async) return this.runner.nonBlocking(miss);
-    try {
-      return this.runner.blocking(miss);
-    } finally {
-      core.withdraw(ticket);
-    }
+    const miss: Miss = {
+      self,
+      args,
+      ticket: reply[Reply.Ticket],
+      flight: reply[Reply.Flight],
+      status,
+      stateChanged,
+      deadline,
+    };
+    return async ? this.runner.nonBlocking(miss) : this.runner.blocking(miss);
   }
 
   /** Receives the value that the core has just found, and keeps it for later hits. */
@@ -181,13 +195,16 @@ export class SharedCache implements Cache {
     return value;
   }
 
-  private runUncached(self: unknown, args: unknown[]): unknown {
-    core.countMiss(this.link.handle);
-    const { async } = this.settings;
+  private runUncached(self: unknown, args: unknown[], isMiss = true): unknown {
+    const { handle } = this.link;
     const present = (result: unknown): unknown => this.values.presentOwn(result);
-    return async
-      ? Promise.resolve(this.original.apply(self, args)).then(present)
-      : present(this.runner.compute(self, args));
+    const countFailure = (): number => core.tally(handle, false, true);
+    core.tally(handle, isMiss, false);
+    if (!this.settings.async) return present(this.runner.compute(self, args, countFailure));
+    return (promising(this.original).apply(self, args) as Promise<unknown>).then(present, (error) => {
+      countFailure();
+      throw error;
+    });
   }
 
   /** For the members: runs `action` on a call's key. Gives `otherwise` if there can be none. */
@@ -216,17 +233,28 @@ export class SharedCache implements Cache {
 
   stats(): CacheStats {
     checked(core.count(this.link.handle));
-    const { maxsize } = this.settings;
     return {
       hits: reply[Reply.Hits],
       misses: reply[Reply.Misses],
-      maxsize,
+      maxsize: this.settings.maxsize,
       currsize: reply[Reply.Size],
-    } as CacheStats;
+      evictions: reply[Reply.Evictions],
+      expirations: reply[Reply.Expirations],
+      stale: 0,
+      errors: reply[Reply.Errors],
+      bytes: reply[Reply.Bytes],
+    };
   }
 
-  refresh(): unknown {
-    throw new Error('TODO');
+  refresh(self: unknown, given: readonly unknown[]): unknown {
+    const args = given as unknown[];
+    const refresh = (): unknown => {
+      const ran = this.withKey(self, args, undefined, (key) => ({
+        value: this.askCore(key, self, args, args, Manner.Refresh),
+      }));
+      return ran ? ran.value : this.runUncached(self, args, false);
+    };
+    return this.settings.async ? promising(refresh)() : refresh();
   }
 
   clear(): void {
@@ -263,8 +291,10 @@ export class SharedCache implements Cache {
 
   set(self: unknown, args: readonly unknown[], value: unknown): void {
     this.withKey(self, args, undefined, (key) => {
-      const sent = this.values.send(blueprintOf(value), (encoded) =>
-        this.change('cache_set', (link) => core.set(link, key, encoded)),
+      const blueprint = blueprintOf(value);
+      const ttl = this.runner.ttlOf(value, args);
+      const sent = this.values.send(blueprint, (encoded) =>
+        this.change('cache_set', (link) => core.set(link, key, encoded, ttl)),
       );
       // Too large to keep, but the old value must go all the same.
       if (sent === undefined) this.change('cache_set', (link) => core.erase(link, key));

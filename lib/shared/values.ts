@@ -45,12 +45,16 @@ export class Values {
     const from = scratch.take(reply[Reply.Cells]);
     try {
       checked(core.collect(from));
-      const blueprint = readBlueprint(scratch, from, scratch.top);
-      return this.keepsBlueprints ? blueprint : build(blueprint);
+      return this.rebuild(readBlueprint(scratch, from, scratch.top));
     } finally {
       scratch.top = from;
       scratch.trim();
     }
+  }
+
+  /** A value of this thread's own, in the form that `present` takes. */
+  rebuild(blueprint: Blueprint): unknown {
+    return this.keepsBlueprints ? blueprint : build(blueprint);
   }
 
   /** What a caller gets of a value that was received. */

@@ -8,7 +8,8 @@ export function failure(code: ErrorCode, message: string): Error {
 export const invalidArgument = (message: string): Error => failure('ERR_FASTCACHE_INVALID_ARGUMENT', message);
 export const invalidOption = (message: string): Error => failure('ERR_FASTCACHE_INVALID_OPTION', message);
 
-type WarningCode = `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE'}`;
+type WarningCode =
+  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES'}`;
 
 export function warn(code: WarningCode, message: string): void {
   const host: Partial<NodeJS.Process> | undefined = globalThis.process;

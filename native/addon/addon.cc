@@ -14,7 +14,7 @@ namespace fastcache {
 namespace {
 
 // Changes whenever a layout or a signature does, so that a stale binary is refused.
-constexpr const char* kProtocol = "fastcache/2";
+constexpr const char* kProtocol = "fastcache/3";
 
 // Any export may answer with one of these.
 constexpr std::int32_t kBadCall = -1;
@@ -94,11 +94,17 @@ constexpr NamedExport kExports[] = {
     {"destroyTable", Export<&Parts::tables, &Tables::Destroy>},
 
     {"declare", Export<&Parts::links, &Links::Declare>},
+    {"hasTwin", Export<&Parts::links, &Links::HasTwin>},
     {"connect", Export<&Parts::links, &Links::Connect>},
     {"begin", Export<&Parts::links, &Links::Begin>},
     {"wait", Export<&Parts::links, &Links::Await>},
     {"finish", Export<&Parts::links, &Links::Finish>},
+    {"abandon", Export<&Parts::links, &Links::Abandon>},
+    {"detach", Export<&Parts::links, &Links::Detach>},
     {"withdraw", Export<&Parts::links, &Links::Withdraw>},
+    {"unwind", Export<&Parts::links, &Links::Unwind>},
+    {"takeWoken", Export<&Parts::links, &Links::TakeWoken>},
+    {"checkThreads", Export<&Parts::links, &Links::CheckThreads>},
     {"collect", Export<&Parts::links, &Links::Collect>},
     {"has", Export<&Parts::links, &Links::Has>},
     {"peek", Export<&Parts::links, &Links::Peek>},
@@ -106,7 +112,7 @@ constexpr NamedExport kExports[] = {
     {"erase", Export<&Parts::links, &Links::Delete>},
     {"clear", Export<&Parts::links, &Links::Clear>},
     {"count", Export<&Parts::links, &Links::Count>},
-    {"countMiss", Export<&Parts::links, &Links::CountMiss>},
+    {"tally", Export<&Parts::links, &Links::Tally>},
     {"mergeHits", Export<&Parts::links, &Links::Flush>},
     {"withLock", Export<&Parts::links, &Links::WithLock>},
 };
@@ -147,7 +153,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   PinAddonInMemory();
   napi_value open = nullptr;
   if (napi_create_function(env, "open", NAPI_AUTO_LENGTH, Open, nullptr, &open) == napi_ok &&
-      Define(env, exports, "open", open)) {
+      Define(env, exports, "open", open) && Define(env, exports, "realm", env.Global())) {
     Define(env, exports, "protocol", Napi::String::New(env, kProtocol));
   }
   return exports;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "addon/copies.h"
 #include "core/registry.h"
 
 namespace fastcache {
@@ -17,9 +18,9 @@ Napi::Value Links::Declare(const Napi::CallbackInfo& info) {
 
   const std::u16string name = TextOf(info[0]);
   const std::u16string terms = TextOf(info[1]);
-  const std::u16string source = TextOf(info[5]);
+  const std::u16string source = TextOf(info[4]);
   const std::size_t max_size = std::min<std::size_t>(IndexOf(info[2]), LruTable::kMaxCapacity);
-  const Bounds bounds{static_cast<std::uint32_t>(max_size), IndexOf(info[3]), Millis(AmountOf(info[4]))};
+  const Bounds bounds{static_cast<std::uint32_t>(max_size), IndexOf(info[3])};
   NamedCache& named = OpenNamedCache(name, terms, bounds);
   if (named.terms == terms) {
     if (sources.try_emplace(name, source).first->second != source) return info.Env().Undefined();
@@ -28,9 +29,15 @@ Napi::Value Links::Declare(const Napi::CallbackInfo& info) {
   return Napi::String::New(info.Env(), named.terms);
 }
 
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static): all exports have one form
+double Links::HasTwin(const Napi::CallbackInfo& info) {
+  return Code(IsNamedInAnotherCopy(TextOf(info[0])) ? Status::kFound : Status::kAbsent);
+}
+
 double Links::Connect(const Napi::CallbackInfo& info) {
   const auto declared = declared_.find(TextOf(info[0]));
   Require(declared != declared_.end());
+  if (!vigil_) vigil_.emplace(info.Env(), on_thread_end_);
   connections_.emplace_back(*declared->second, info[1]);
   return static_cast<double>(connections_.size() - 1);
 }
@@ -38,45 +45,71 @@ double Links::Connect(const Napi::CallbackInfo& info) {
 double Links::Begin(const Napi::CallbackInfo& info) {
   Link& link = LinkOf(info[0]);
   const HashedArgs key = KeyOf(info[1]);
-  const bool blocking = FlagOf(info[2]);
-  const Millis timeout(AmountOf(info[3]));
-  Calls& calls = blocking ? blocking_calls_ : async_calls_;
-  const auto call = calls.try_emplace(calls.end(), ++last_call_id_, link, blocking);
+  const auto manner = static_cast<std::uint32_t>(IndexOf(info[2]));
+  const Millis max_age(AmountOf(info[3]));
+  Ticket& ticket = calls_.Push();
   try {
-    return Deliver(link.Begin(call->second.ticket, key, timeout), call);
+    return Deliver(link.Begin(ticket, key, manner, max_age), ticket);
   } catch (...) {
-    calls.erase(call);
+    calls_.Drop(ticket.id);
     throw;
   }
 }
 
 double Links::Await(const Napi::CallbackInfo& info) {
-  const auto call = CallOf(info[0]);
-  auto& [link, ticket] = call->second;
-  Require(ticket.waiting());
-  return Deliver(link.Await(ticket, Millis(AmountOf(info[1]))), call);
+  Ticket* const ticket = calls_.Find(IndexOf(info[0]));
+  if (ticket == nullptr) return Code(Status::kAbsent);
+  Require(ticket->waiting());
+  return Deliver(ticket->link().Await(*ticket, Millis(AmountOf(info[1]))), *ticket);
 }
 
 double Links::Finish(const Napi::CallbackInfo& info) {
-  auto& [link, ticket] = CallOf(info[0])->second;
-  Require(ticket.running());
-  return Code(link.Finish(ticket, ValueOf(info[1]), FlagOf(info[2])));
+  Ticket* const ticket = calls_.Find(IndexOf(info[0]));
+  if (ticket == nullptr) return Code(Status::kAbsent);
+  Require(ticket->running());
+  const Status status =
+      ticket->link().Finish(*ticket, ValueOf(info[1]), Millis(AmountOf(info[2])), FlagOf(info[3]));
+  if (status == Status::kDone) calls_.Drop(ticket->id);
+  return Code(status);
+}
+
+double Links::Abandon(const Napi::CallbackInfo& info) {
+  Ticket* const ticket = calls_.Find(IndexOf(info[0]));
+  if (ticket == nullptr) return Code(Status::kAbsent);
+  Require(ticket->running());
+  ticket->link().Abandon(*ticket, static_cast<Fault>(IndexOf(info[1])));
+  return Withdraw(info);
+}
+
+double Links::Detach(const Napi::CallbackInfo& info) {
+  calls_.Detach(IndexOf(info[0]));
+  return Code(Status::kDone);
 }
 
 double Links::Withdraw(const Napi::CallbackInfo& info) {
-  const std::size_t id = IndexOf(info[0]);
-  async_calls_.erase(id);
-  // Blocking calls nest. A later one that is still here ran out of stack before it could withdraw.
-  if (const auto call = blocking_calls_.find(id); call != blocking_calls_.end()) {
-    blocking_calls_.erase(call, blocking_calls_.end());
-  }
+  calls_.Drop(IndexOf(info[0]));
+  return Code(Status::kDone);
+}
+
+double Links::Unwind(const Napi::CallbackInfo& /*info*/) {
+  calls_.UnwindTo(0);
+  return Code(Status::kDone);
+}
+
+double Links::TakeWoken(const Napi::CallbackInfo& info) {
+  const Ticket* const ticket = LinkOf(info[0]).TakeWoken();
+  return ticket == nullptr ? 0 : static_cast<double>(ticket->id);
+}
+
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static): all exports have one form
+double Links::CheckThreads(const Napi::CallbackInfo& /*info*/) {
+  Vigil::AskAll();
   return Code(Status::kDone);
 }
 
 double Links::Collect(const Napi::CallbackInfo& info) {
-  const SharedValue value = std::move(found_);
-  if (!value) throw BadCall{};
-  std::copy(value->begin(), value->end(), scratch_.Range(IndexOf(info[0]), value->size()));
+  const SharedValue value = std::exchange(found_, {});
+  std::copy_n(value.data(), value.size(), scratch_.Range(IndexOf(info[0]), value.size()));
   return Code(Status::kDone);
 }
 
@@ -87,7 +120,7 @@ double Links::Has(const Napi::CallbackInfo& info) {
 double Links::Peek(const Napi::CallbackInfo& info) { return Deliver(LinkOf(info[0]).Peek(KeyOf(info[1]))); }
 
 double Links::Set(const Napi::CallbackInfo& info) {
-  return Code(LinkOf(info[0]).Set(KeyOf(info[1]), ValueOf(info[2])));
+  return Code(LinkOf(info[0]).Set(KeyOf(info[1]), ValueOf(info[2]), Millis(AmountOf(info[3]))));
 }
 
 double Links::Delete(const Napi::CallbackInfo& info) { return Code(LinkOf(info[0]).Delete(KeyOf(info[1]))); }
@@ -99,11 +132,15 @@ double Links::Count(const Napi::CallbackInfo& info) {
   Put(kHits, static_cast<double>(counts.hits));
   Put(kMisses, static_cast<double>(counts.misses));
   Put(kSize, counts.size);
+  Put(kEvictions, static_cast<double>(counts.evictions));
+  Put(kExpirations, static_cast<double>(counts.expirations));
+  Put(kErrors, static_cast<double>(counts.errors));
+  Put(kBytes, static_cast<double>(counts.bytes));
   return Code(Status::kDone);
 }
 
-double Links::CountMiss(const Napi::CallbackInfo& info) {
-  LinkOf(info[0]).CountMiss();
+double Links::Tally(const Napi::CallbackInfo& info) {
+  LinkOf(info[0]).Tally(FlagOf(info[1]) ? 1 : 0, FlagOf(info[2]) ? 1 : 0);
   return Code(Status::kDone);
 }
 
@@ -123,41 +160,31 @@ double Links::WithLock(const Napi::CallbackInfo& info) {
   return Code(Status::kDone);
 }
 
-Links::Link& Links::LinkOf(const Napi::Value& handle) {
+Link& Links::LinkOf(const Napi::Value& handle) {
   const std::size_t index = IndexOf(handle);
   Require(index < connections_.size());
   return connections_[index].link;
 }
 
-Links::Calls::iterator Links::CallOf(const Napi::Value& id) {
-  const std::size_t number = IndexOf(id);
-  if (const auto call = blocking_calls_.find(number); call != blocking_calls_.end()) return call;
-  const auto call = async_calls_.find(number);
-  Require(call != async_calls_.end());
-  return call;
-}
-
 SharedValue Links::ValueOf(const Napi::Value& frame) const {
   const HashedArgs value = scratch_.ReadFrame(IndexOf(frame));
-  return std::make_shared<const std::vector<Cell>>(value.cells, value.cells + value.size);
+  return {value.cells, value.size};
 }
 
 double Links::Deliver(Answer answer) {
   Put(kSlot, answer.slot);
   Put(kVersion, static_cast<std::int32_t>(answer.version));
   Put(kTimeLeft, answer.time_left.count());
-  Put(kCells, answer.value ? static_cast<double>(answer.value->size()) : 0);
+  Put(kCells, static_cast<double>(answer.value.size()));
   found_ = std::move(answer.value);
   return Code(answer.status);
 }
 
 // A call stays on record while it runs or waits.
-double Links::Deliver(Answer answer, Calls::iterator call) {
-  const SharedCache::Ticket& ticket = call->second.ticket;
-  Put(kTicket, static_cast<double>(call->first));
+double Links::Deliver(Answer answer, const Ticket& ticket) {
+  Put(kTicket, static_cast<double>(ticket.id));
   Put(kFlight, static_cast<double>(ticket.flight_id()));
-  if (!ticket.running() && !ticket.waiting())
-    (ticket.blocking() ? blocking_calls_ : async_calls_).erase(call);
+  if (!ticket.running() && !ticket.waiting()) calls_.Drop(ticket.id);
   return Deliver(std::move(answer));
 }
 

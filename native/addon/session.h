@@ -14,22 +14,20 @@ namespace fastcache {
 class Session {
  public:
   struct Parts {
-    Parts(const Napi::Value& control, const Napi::Value& reply)
-        : tables(control, scratch), links(reply, scratch) {}
+    Parts(Session* session, const Napi::Value& control, const Napi::Value& reply)
+        : tables(control, scratch), links(reply, scratch, [session] { session->End(); }) {}
     Scratch scratch;
     Tables tables;
     Links links;
   };
 
   Session(const Napi::Value& control, const Napi::Value& reply)
-      : env_(control.Env()), parts_(std::make_unique<Parts>(control, reply)) {
+      : env_(control.Env()), parts_(std::make_unique<Parts>(this, control, reply)) {
     Require(napi_add_env_cleanup_hook(env_, OnThreadExit, this) == napi_ok);
   }
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
-  ~Session() {
-    if (parts_) napi_remove_env_cleanup_hook(env_, OnThreadExit, this);
-  }
+  ~Session() { End(); }
 
   // Null once the thread is ending.
   Parts* parts() const { return parts_.get(); }
@@ -37,6 +35,11 @@ class Session {
  private:
   // However the thread ends, this gives up its flights and merges its counts while its buffers still exist.
   static void OnThreadExit(void* session) { static_cast<Session*>(session)->parts_.reset(); }
+
+  void End() {
+    if (parts_) napi_remove_env_cleanup_hook(env_, OnThreadExit, this);
+    parts_.reset();
+  }
 
   napi_env env_;
   std::unique_ptr<Parts> parts_;

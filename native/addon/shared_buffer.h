@@ -10,7 +10,8 @@
 namespace fastcache {
 
 // Memory that JavaScript and the addon both use. Only a SharedArrayBuffer will do: it can be neither
-// detached nor shrunk, so the pointer stays valid for as long as the reference is held.
+// detached nor shrunk, so the pointer stays valid for as long as the reference is held. That is to the buffer
+// and not its view, and roots the buffer's realm, so the wrapper makes its buffers in the addon's.
 template <typename Element>
 class SharedBuffer {
  public:
@@ -28,7 +29,7 @@ class SharedBuffer {
     size_ = words * sizeof(std::int32_t) / sizeof(Element);
     Require(size_ >= least_size);
     data_ = static_cast<Element*>(data);
-    reference_ = Napi::Persistent(value);
+    reference_ = Napi::Persistent(Napi::Value(value.Env(), buffer));
     Require(!reference_.IsEmpty());
   }
 

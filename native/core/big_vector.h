@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <new>
+#include <type_traits>
 #include <vector>
 
 #if defined(__linux__)
@@ -16,6 +17,7 @@ namespace fastcache {
 template <typename T>
 struct BigAllocator {
   using value_type = T;
+  using propagate_on_container_move_assignment = std::true_type;
 
   BigAllocator() = default;
   template <typename Other>

@@ -8,133 +8,226 @@
 
 namespace fastcache {
 
-using Link = SharedCache::Link;
+// Holds the mutex, over a cache that is up to date with the clock. It frees memory only after the unlock.
+class Link::Visit {
+ public:
+  // Only a change needs this thread's hits in the order. The rest wait for a batch, which is cheaper.
+  enum Purpose { kToLook, kToChange };
+
+  Visit(Link& link, Purpose purpose) : link_(link) {
+    Mailbox& mailbox = link.mailbox_;
+    SharedCache& cache = link.cache_;
+    const bool merges = purpose == kToChange || mailbox.logged_hits() == Mailbox::kLogCapacity;
+    const std::uint32_t first = merges ? mailbox.Compact() : 0;
+    guard_ = LockBriefly(cache.mutex_);
+    if (merges) cache.merged_hits_ += mailbox.Drain(first, [&](Slot slot) { cache.table_.Touch(slot); });
+    cache.table_.EraseExpired();
+  }
+  Visit(const Visit&) = delete;
+  Visit& operator=(const Visit&) = delete;
+
+  ~Visit() {
+    // glibc keeps a heap for each thread. What one thread evicts from another's would stay there unused,
+    // until every thread had its own max_bytes of it.
+    constexpr std::size_t kMostUnreturned = std::size_t{16} << 20;
+    constexpr std::size_t kMostKeptOfKey = 1024;
+    SharedTable& table = link_.cache_.table_;
+    const std::size_t freed_bytes = table.TakeErasedBytes(kMostUnreturned);
+    const SharedValue erased = table.TakeLastErased();
+    guard_.unlock();
+    if (std::unique_ptr<Flight> flight = std::move(link_.ended_flight_)) {
+      flight->result.reset();
+      if (flight->key.heap_bytes() > kMostKeptOfKey) flight->key.Reset();
+      link_.spare_flight_ = std::move(flight);
+    }
+    ReturnFreedMemory(freed_bytes);
+  }
+
+  SharedCache::Guard& guard() { return guard_; }
+
+ private:
+  Link& link_;
+  SharedCache::Guard guard_;
+};
 
 Link::Link(SharedCache& cache, Mailbox::Word* mailbox_words) : cache_(cache), mailbox_(mailbox_words) {
-  const Guard guard(cache_.mutex_);
-  cache_.mailboxes_.push_back(&mailbox_);
+  const Visit visit(*this, Visit::kToLook);
+  cache_.links_.push_back(this);
 }
 
 Link::~Link() {
-  const Guard guard = Enter();
-  std::vector<Mailbox*>& mailboxes = cache_.mailboxes_;
-  mailboxes.erase(std::find(mailboxes.begin(), mailboxes.end(), &mailbox_));
+  const Visit visit(*this, Visit::kToChange);
+  cache_.links_.erase(std::find(cache_.links_.begin(), cache_.links_.end(), this));
 }
 
-// Takes the mutex and brings the cache up to date with this thread's hits and with the clock.
-SharedCache::Guard Link::Enter() {
-  const std::uint32_t first = mailbox_.Compact();
-  Guard guard = LockBriefly(cache_.mutex_);
-  cache_.merged_hits_ += mailbox_.Drain(first, [&](Slot slot) { cache_.table_.Touch(slot); });
-  cache_.table_.EraseExpired();
-  return guard;
+Answer Link::Found(Slot slot) {
+  const Millis expiry = cache_.table_.ExpiryOf(slot);
+  return {Status::kFound, cache_.table_.Lend(slot), slot, mailbox_.Version(slot),
+          expiry == kForever ? kForever : expiry - Now()};
 }
 
-// glibc keeps a heap for each thread. What one thread evicts from another's would stay there unused, until
-// every thread had its own max_bytes of it.
-void Link::LeaveAfterStoring(Guard guard) {
-  constexpr std::size_t kMostUnreturned = std::size_t{16} << 20;
-  const std::size_t freed_bytes = cache_.table_.TakeErasedBytes(kMostUnreturned);
-  guard.unlock();
-  ReturnFreedMemory(freed_bytes);
-}
-
-Answer Link::Found(Slot slot) const {
-  const SharedTable::Entry& entry = cache_.table_.At(slot);
-  const Millis time_left = entry.expires == kForever ? kForever : entry.expires - Now();
-  return {Status::kFound, entry.value, slot, mailbox_.Version(slot), time_left};
-}
-
-Answer Link::Begin(Ticket& ticket, const HashedArgs& key, Millis timeout) {
-  const Guard guard = Enter();
-  if (const Slot slot = cache_.table_.Find(key); slot != kNoSlot) {
-    cache_.table_.Touch(slot);
-    ++cache_.merged_hits_;
+Answer Link::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t manner, Millis max_age) {
+  if (!spare_flight_) spare_flight_ = std::make_unique<Flight>();
+  const Millis now = max_age == kForever ? Millis::zero() : Now();
+  const bool refreshes = (manner & kRefresh) != 0;
+  const Visit visit(*this, Visit::kToLook);
+  if (const Slot slot = refreshes ? kNoSlot : cache_.table_.Find(key); slot != kNoSlot) {
+    mailbox_.Log(slot);
     return Found(slot);
   }
-  ticket.Join(cache_, thread_, cache_.FindOrListFlight(key));
-  const Millis now = ticket.waiting_since_;
-  const Flight& flight = *ticket.flight_;
-  // As in an unshared cache, ttl limits how long a pending promise is handed out.
-  const bool too_old = !ticket.blocking() && now - flight.last_start >= cache_.table_.bounds().ttl;
-  return flight.runners.empty() || too_old ? Run(ticket, now) : Advance(ticket, timeout);
+  ticket.link_ = this;
+  ticket.blocking_ = (manner & kAsync) == 0;
+  Flight* const flight = cache_.flights_.Find(key);
+  if (flight == nullptr || refreshes || now - flight->started >= max_age) {
+    ticket.flight_ = &StartFlight(key, now);
+    // The older run now serves only those who wait for it already.
+    cache_.flights_.Remove(flight);
+    if (!refreshes) ++cache_.misses_;
+    return Run(ticket);
+  }
+  ticket.flight_ = flight;
+  ticket.running_ = false;
+  ticket.counted_after_ = cache_.clears_;
+  flight->waiters.PushBack(ticket.in_flight_);
+  ++cache_.merged_hits_;
+  return Advance(ticket, kForever);
 }
 
-Answer Link::Await(Ticket& ticket, Millis timeout) {
-  Guard guard = Enter();
-  Answer answer = Advance(ticket, timeout);
-  if (answer.status != Status::kWait || !ticket.blocking()) return answer;
+Flight& Link::StartFlight(const HashedArgs& key, Millis now) {
+  spare_flight_->key.Assign(key);
+  spare_flight_->id = ++cache_.last_flight_id_;
+  spare_flight_->started = now;
+  cache_.flights_.Add(*spare_flight_);
+  return *spare_flight_.release();
+}
+
+Answer Link::Await(Ticket& ticket, Millis patience) {
+  Visit visit(*this, Visit::kToLook);
+  Answer answer = Advance(ticket, patience);
+  if (answer.status != Status::kWait || !ticket.blocking_) return answer;
   {
-    const WaitEdge edge(thread_, *ticket.flight_);
-    if (edge.closes_cycle()) return Run(ticket, Now());
-    cache_.changed_.wait_for(guard, std::min<Millis>(answer.time_left, kWaitSlice));
+    const WaitEdge edge(thread_, ticket.flight_->awaited_thread);
+    if (edge.closes_cycle()) return TakeOver(ticket);
+    cache_.changed_.wait_for(visit.guard(), std::min<Millis>(patience, kWaitSlice));
   }
-  return Advance(ticket, timeout);
+  return Advance(ticket, patience);
 }
 
 // Decides what a waiting ticket does next.
-Answer Link::Advance(Ticket& ticket, Millis timeout) {
+Answer Link::Advance(Ticket& ticket, Millis patience) {
   const Flight& flight = *ticket.flight_;
-  if (flight.result) {
-    Answer answer{Status::kFound, flight.result};
-    ++cache_.merged_hits_;
-    ticket.Leave();
+  if (flight.result || (flight.runners.empty() && !flight.listed)) {
+    if (!flight.result) Uncount(ticket);
+    Answer answer = flight.result ? Answer{Status::kFound, *flight.result} : Answer{};
+    Leave(ticket);
     return answer;
   }
-  const std::vector<ThreadId>& runners = flight.runners;
-  if (runners.empty() && !flight.listed) {
-    ticket.Leave();
-    return {Status::kAbsent};
+  bool must_run = flight.runners.empty() || cache_.lock_.HeldBy(thread_) || patience <= Millis::zero();
+  if (ticket.blocking_) {
+    flight.runners.ForEach(
+        [&](const Ticket& runner) { must_run = must_run || runner.link_->thread_ == thread_; });
   }
-  const Millis now = Now();
-  const Millis time_left = std::max(ticket.waiting_since_, flight.last_start) + timeout - now;
-  const bool waits_for_itself =
-      ticket.blocking() && std::find(runners.begin(), runners.end(), thread_) != runners.end();
-  if (runners.empty() || waits_for_itself || cache_.lock_.HeldBy(thread_) || time_left <= Millis::zero()) {
-    return Run(ticket, now);
-  }
-  return {Status::kWait, nullptr, kNoSlot, 0, time_left};
+  return must_run ? TakeOver(ticket) : Answer{Status::kWait};
 }
 
-Answer Link::Run(Ticket& ticket, Millis now) {
-  ticket.StartRunning();
-  ticket.flight_->last_start = now;
+Answer Link::TakeOver(Ticket& ticket) {
+  Uncount(ticket);
+  ++cache_.misses_;
+  return Run(ticket);
+}
+
+Answer Link::Run(Ticket& ticket) {
+  ticket.running_ = true;
+  ticket.in_queue_.Unlink();
+  ticket.flight_->runners.PushBack(ticket.in_flight_);
+  ticket.flight_->awaited_thread.store(thread_, std::memory_order_relaxed);
   return {Status::kRun};
 }
 
-Status Link::Finish(Ticket& ticket, const SharedValue& value, bool store) {
-  Guard guard = Enter();
+void Link::Uncount(const Ticket& ticket) {
+  if (ticket.counted_after_ == cache_.clears_) --cache_.merged_hits_;
+}
+
+Status Link::Finish(Ticket& ticket, const SharedValue& value, Millis ttl, bool store) {
+  const Visit visit(*this, Visit::kToChange);
   Flight& flight = *ticket.flight_;
-  if (store && flight.listed) {
-    if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
-    cache_.table_.Put(flight.key.view(), value);
+  const ReentrantLock& lock = cache_.lock_;
+  if (!store) cache_.flights_.Remove(&flight);
+  if (flight.listed && !lock.Admits(thread_)) {
+    if (ticket.blocking_) return Status::kLocked;
+    // A lock that is free, and only promised to another thread, may never be released again.
+    if (lock.owner() != kNoThread) {
+      ticket.parked_value_ = value;
+      ticket.parked_ttl_ = ttl;
+      cache_.parked_.PushBack(ticket.in_queue_);
+      return Status::kLocked;
+    }
   }
-  if (!flight.result) flight.result = value;
-  cache_.Unlist(flight);
-  ticket.Leave();
-  LeaveAfterStoring(std::move(guard));
+  cache_.Land(flight, value, ttl);
+  Leave(ticket);
   return Status::kDone;
 }
 
+void Link::Abandon(Ticket& ticket, Fault fault) {
+  const Visit visit(*this, Visit::kToLook);
+  if (fault == Fault::kFailed) ++cache_.errors_;
+  if (fault == Fault::kOutdated) cache_.flights_.Remove(ticket.flight_);
+  Leave(ticket);
+}
+
+void Ticket::Withdraw() noexcept {
+  if (flight_ != nullptr) link_->Withdraw(*this);
+}
+
+void Link::Withdraw(Ticket& ticket) noexcept {
+  const Visit visit(*this, Visit::kToLook);
+  Leave(ticket);
+}
+
+void Link::Leave(Ticket& ticket) noexcept {
+  Flight& flight = *std::exchange(ticket.flight_, nullptr);
+  ticket.in_flight_.Unlink();
+  ticket.in_queue_.Unlink();
+  ticket.parked_value_ = {};
+  if (flight.runners.empty() && flight.waiters.empty()) {
+    cache_.flights_.Remove(&flight);
+    ended_flight_.reset(&flight);
+  } else if (ticket.running_ && !flight.result) {
+    flight.awaited_thread = flight.runners.empty() ? kNoThread : flight.runners.back()->link_->thread_;
+    cache_.WakeWaiters(flight);
+  }
+}
+
+void Link::Wake(Ticket& ticket) noexcept {
+  woken_.PushBack(ticket.in_queue_);
+  mailbox_.Signal();
+}
+
+Ticket* Link::TakeWoken() {
+  const Visit visit(*this, Visit::kToLook);
+  Ticket* const ticket = woken_.front();
+  if (ticket != nullptr) ticket->in_queue_.Unlink();
+  return ticket;
+}
+
 Answer Link::Peek(const HashedArgs& key) {
-  const Guard guard = Enter();
+  const Visit visit(*this, Visit::kToLook);
   const Slot slot = cache_.table_.Find(key);
   return slot == kNoSlot ? Answer{} : Found(slot);
 }
 
-Status Link::Set(const HashedArgs& key, SharedValue value) {
-  Guard guard = Enter();
+Status Link::Set(const HashedArgs& key, const SharedValue& value, Millis ttl) {
+  const Visit visit(*this, Visit::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
-  cache_.UnlistKey(key);
-  cache_.table_.Put(key, std::move(value));
-  LeaveAfterStoring(std::move(guard));
+  cache_.flights_.Remove(cache_.flights_.Find(key));
+  cache_.table_.Put(key, value, ttl);
   return Status::kDone;
 }
 
 Status Link::Delete(const HashedArgs& key) {
-  const Guard guard = Enter();
+  const Visit visit(*this, Visit::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
-  cache_.UnlistKey(key);
+  cache_.flights_.Remove(cache_.flights_.Find(key));
   const Slot slot = cache_.table_.Find(key);
   if (slot == kNoSlot) return Status::kAbsent;
   cache_.table_.Erase(slot);
@@ -142,28 +235,41 @@ Status Link::Delete(const HashedArgs& key) {
 }
 
 Status Link::Clear() {
-  Guard guard = Enter();
-  if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
-  for (const auto& [key, flight] : cache_.flights_) flight->listed = false;
-  cache_.flights_.clear();
-  for (Mailbox* mailbox : cache_.mailboxes_) mailbox->InvalidateAll();
-  cache_.merged_hits_ = -cache_.LoggedHits();
-  cache_.misses_ = 0;
-  const std::size_t freed_bytes = cache_.table_.bytes();
-  cache_.table_.Clear();
-  guard.unlock();
+  std::size_t freed_bytes = 0;
+  {
+    std::optional<SharedTable::Contents> freed_after_unlock;
+    const Visit visit(*this, Visit::kToChange);
+    if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
+    cache_.flights_.Clear();
+    for (Link* link : cache_.links_) link->mailbox_.InvalidateAll();
+    cache_.merged_hits_ = -cache_.LoggedHits();
+    cache_.misses_ = cache_.errors_ = 0;
+    ++cache_.clears_;
+    freed_bytes = cache_.table_.bytes();
+    freed_after_unlock = cache_.table_.TakeContents();
+  }
   ReturnFreedMemory(freed_bytes);
   return Status::kDone;
 }
 
 Counts Link::Count() {
-  const Guard guard = Enter();
-  return {cache_.merged_hits_ + cache_.LoggedHits(), cache_.misses_, cache_.table_.size()};
+  const Visit visit(*this, Visit::kToChange);
+  const SharedTable& table = cache_.table_;
+  return {cache_.merged_hits_ + cache_.LoggedHits(),
+          cache_.misses_,
+          table.size(),
+          table.evictions(),
+          table.expirations(),
+          cache_.errors_,
+          table.entry_bytes()};
 }
 
-void Link::CountMiss() {
-  const Guard guard = Enter();
-  ++cache_.misses_;
+void Link::Tally(std::int64_t misses, std::int64_t errors) {
+  const Visit visit(*this, Visit::kToLook);
+  cache_.misses_ += misses;
+  cache_.errors_ += errors;
 }
+
+void Link::Flush() { const Visit visit(*this, Visit::kToChange); }
 
 }  // namespace fastcache

@@ -1,17 +1,28 @@
 #pragma once
 
+#include "core/mailbox.h"
 #include "core/shared_cache.h"
 
 namespace fastcache {
 
-// lib/engines/protocol.ts has the same numbers.
+// lib/engines/protocol.ts has the same numbers for these three.
 enum class Status : std::int32_t {
   kDone = 1,    // the change is made
   kAbsent = 2,  // there is no such entry, or nothing left to wait for
   kFound = 3,   // the answer has the value
-  kRun = 4,     // compute the value, then call Finish
+  kRun = 4,     // compute the value, then call Finish or Abandon
   kWait = 5,    // another call is computing it: call Await
-  kLocked = 6,  // another thread holds the lock: try again inside a Section
+  kLocked = 6,  // another thread holds the lock
+};
+
+enum Manner : std::uint32_t {
+  kAsync = 1,    // the call waits on its event loop, so its thread goes on with other calls
+  kRefresh = 2,  // it runs whatever is there, and counts as neither hit nor miss
+};
+
+enum class Fault : std::uint32_t {
+  kFailed,    // the function threw, so a waiter takes over
+  kOutdated,  // the key no longer describes the result, so the waiters begin anew
 };
 
 struct Answer {
@@ -20,58 +31,82 @@ struct Answer {
   // For kFound: the thread may keep a copy while Mailbox::Version(slot) is `version`. kNoSlot: it may not.
   Slot slot = kNoSlot;
   std::uint32_t version = 0;
-  // For kFound, until the entry expires; for kWait, until the call takes over.
-  Millis time_left{};
+  Millis time_left = kForever;
 };
 
 struct Counts {
   std::int64_t hits = 0;
   std::int64_t misses = 0;
   std::uint32_t size = 0;
+  std::int64_t evictions = 0;
+  std::int64_t expirations = 0;
+  std::int64_t errors = 0;
+  std::size_t bytes = 0;
 };
 
 // One thread's access to a shared cache. Only the thread that made it may use it.
-class SharedCache::Link {
+class Link {
  public:
-  // The cache and the mailbox's words must outlive the link.
+  // The cache and the mailbox's words must outlive the link, and the link its tickets.
   Link(SharedCache& cache, Mailbox::Word* mailbox_words);
   Link(const Link&) = delete;
   Link& operator=(const Link&) = delete;
   ~Link();
 
-  // Starts a call with an unused ticket: kFound, kRun or kWait.
-  Answer Begin(Ticket& ticket, const HashedArgs& key, Millis timeout);
+  // Starts a call with an idle ticket: kFound, kRun or kWait. It joins no run that has lasted `max_age`.
+  Answer Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t manner = 0, Millis max_age = kForever);
 
   // Goes on with a waiting ticket, for at most one slice: kFound, kRun, kWait, or kAbsent to begin anew.
-  Answer Await(Ticket& ticket, Millis timeout);
+  // Without `patience` it takes over.
+  Answer Await(Ticket& ticket, Millis patience = kForever);
 
-  // Hands a running ticket's result to the waiters and, with `store`, to the cache: kDone or kLocked.
-  Status Finish(Ticket& ticket, const SharedValue& value, bool store);
+  // Hands a running ticket's result to the waiters and, with `store`, to the cache: kDone or kLocked. After
+  // kLocked, a blocking call tries again inside a Section, and any other once it is woken.
+  Status Finish(Ticket& ticket, const SharedValue& value, Millis ttl = kForever, bool store = true);
+  void Abandon(Ticket& ticket, Fault fault);
+
+  // The next async ticket that can go on, or null. The mailbox's signal changes whenever there is a new one.
+  Ticket* TakeWoken();
 
   Answer Peek(const HashedArgs& key);
-  Status Set(const HashedArgs& key, SharedValue value);
+  Status Set(const HashedArgs& key, const SharedValue& value, Millis ttl = kForever);
   Status Delete(const HashedArgs& key);
   Status Clear();
   Counts Count();
 
-  // Counts a call that ran without a key.
-  void CountMiss();
+  // For calls that run without a key.
+  void Tally(std::int64_t misses, std::int64_t errors);
 
-  // Merges the mailbox's hits into the cache's order and counts, as every other member does first.
-  void Flush() { Enter(); }
+  // Merges the mailbox's hits into the cache's order and counts.
+  void Flush();
 
   SharedCache& cache() const { return cache_; }
 
  private:
-  Guard Enter();
-  void LeaveAfterStoring(Guard guard);
-  Answer Found(Slot slot) const;
-  Answer Advance(Ticket& ticket, Millis timeout);
-  Answer Run(Ticket& ticket, Millis now);
+  friend class SharedCache;
+  friend class Ticket;
+
+  class Visit;
+
+  // These need the mutex.
+  Answer Found(Slot slot);
+  Flight& StartFlight(const HashedArgs& key, Millis now);
+  Answer Advance(Ticket& ticket, Millis patience);
+  Answer TakeOver(Ticket& ticket);
+  Answer Run(Ticket& ticket);
+  void Uncount(const Ticket& ticket);
+  void Leave(Ticket& ticket) noexcept;
+  void Wake(Ticket& ticket) noexcept;
+
+  void Withdraw(Ticket& ticket) noexcept;
 
   SharedCache& cache_;
   Mailbox mailbox_;
   const ThreadId thread_ = CurrentThread();
+  Chain<Ticket> woken_;
+  // Flights are allocated and freed outside the mutex: one is ready for the next miss, one has just ended.
+  std::unique_ptr<Flight> spare_flight_;
+  std::unique_ptr<Flight> ended_flight_;
 };
 
 }  // namespace fastcache

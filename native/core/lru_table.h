@@ -40,6 +40,7 @@ class LruTable {
   bool Contains(Slot slot) const { return order_.Contains(slot); }
   HashedArgs KeyAt(Slot slot) const { return keys_.KeyAt(slot); }
   Slot Oldest() const { return order_.Oldest(); }
+  Slot Newer(Slot slot) const { return order_.Newer(slot); }
   bool full() const { return size() == capacity_; }
   std::uint32_t size() const { return keys_.size(); }
   std::uint32_t slot_count() const { return slot_count_; }

@@ -35,13 +35,20 @@ class Mailbox {
     for (Slot stripe = 0; stripe < kStripes; ++stripe) Invalidate(stripe);
   }
 
-  // Tells calls that wait without blocking to look again.
+  // Tells the owner that a call which waits without blocking can go on.
   void Signal() { Increment(kSignal); }
 
   std::uint32_t logged_hits() const { return std::min(Read(kLogLength), kLogCapacity); }
 
+  // Requires room in the log. For the owner only, as are Compact and Drain.
+  void Log(Slot slot) {
+    const std::uint32_t length = std::min(logged_hits(), kLogCapacity - 1);
+    Write(kLog + length, slot);
+    Write(kLogLength, length + 1);
+  }
+
   // Drops each hit that a later one on the same slot makes moot, which leaves little to do under the
-  // cache's mutex. Returns where the remaining ones start. For the owner only, as is Drain.
+  // cache's mutex. Returns where the remaining ones start.
   std::uint32_t Compact() {
     constexpr std::uint32_t kFilterSize = 1024;
     const std::uint32_t length = logged_hits();

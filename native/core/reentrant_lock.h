@@ -8,6 +8,7 @@ namespace fastcache {
 // mutex guards it, and its cache does the waiting.
 class ReentrantLock {
  public:
+  const std::atomic<ThreadId>& owner() const { return owner_; }
   bool HeldBy(ThreadId thread) const { return owner_ == thread; }
 
   // Whether `thread` may change the cache now.
@@ -40,7 +41,8 @@ class ReentrantLock {
   }
 
  private:
-  ThreadId owner_ = kNoThread;
+  // Atomic for WaitEdge alone.
+  std::atomic<ThreadId> owner_{kNoThread};
   std::uint64_t depth_ = 0;
   ThreadId heir_ = kNoThread;
   Millis heir_until_{};

@@ -18,4 +18,6 @@ struct NamedCache {
 // The process's cache of this name, made on first use and never destroyed.
 NamedCache& OpenNamedCache(const std::u16string& name, const std::u16string& terms, const Bounds& bounds);
 
+bool HasNamedCache(const std::u16string& name);
+
 }  // namespace fastcache

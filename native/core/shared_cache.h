@@ -2,13 +2,11 @@
 
 #include <condition_variable>
 #include <mutex>
-#include <unordered_map>
 #include <vector>
 
-#include "core/flight.h"
-#include "core/mailbox.h"
 #include "core/reentrant_lock.h"
 #include "core/shared_table.h"
+#include "core/ticket.h"
 
 namespace fastcache {
 
@@ -18,8 +16,6 @@ namespace fastcache {
 // Link, a Ticket, a Section) is released by a destructor, so a thread that dies leaves nothing behind.
 class SharedCache {
  public:
-  class Link;
-  class Ticket;
   class Section;
 
   explicit SharedCache(const Bounds& bounds);
@@ -30,55 +26,32 @@ class SharedCache {
   std::size_t CountWaiters();
 
  private:
+  friend class Link;
+
   using Guard = std::unique_lock<std::mutex>;
 
-  std::shared_ptr<Flight> FindOrListFlight(const HashedArgs& key);
-  void Unlist(Flight& flight);
-  void UnlistKey(const HashedArgs& key);
-  void WakeWaiters();
+  // These need the mutex.
+  void Land(Flight& flight, const SharedValue& value, Millis ttl);
+  void LandParked() noexcept;
+  void WakeWaiters(const Flight& flight) noexcept;
   std::int64_t LoggedHits() const;
 
+  // What every miss writes stands together, on few cache lines.
   std::mutex mutex_;
-  std::condition_variable changed_;
-  ReentrantLock lock_;
-  SharedTable table_;
-  // Keyed by each flight's own copy of its key.
-  std::unordered_map<HashedArgs, std::shared_ptr<Flight>, HashedArgs::Hash> flights_;
-  std::uint64_t last_flight_id_ = 0;
-  std::vector<Mailbox*> mailboxes_;
   // Without the hits that are still in logs. A clear cannot empty those, so it subtracts them here.
   std::int64_t merged_hits_ = 0;
   std::int64_t misses_ = 0;
-};
+  std::uint64_t last_flight_id_ = 0;
+  FlightList flights_;
+  SharedTable table_;
 
-// A call's part in a flight, as its runner or as a waiter. Destroying it withdraws the call.
-class SharedCache::Ticket {
- public:
-  // A call that is not `blocking` waits on its event loop, so its thread goes on with other calls.
-  explicit Ticket(bool blocking) : blocking_(blocking) {}
-  Ticket(const Ticket&) = delete;
-  Ticket& operator=(const Ticket&) = delete;
-  ~Ticket();
-
-  bool blocking() const { return blocking_; }
-  bool running() const { return flight_ && running_; }
-  bool waiting() const { return flight_ && !running_; }
-  std::uint64_t flight_id() const { return flight_ ? flight_->id : 0; }
-
- private:
-  friend class Link;
-
-  // All three need the cache's mutex.
-  void Join(SharedCache& cache, ThreadId thread, std::shared_ptr<Flight> flight);
-  void StartRunning();
-  void Leave() noexcept;
-
-  const bool blocking_;
-  bool running_ = false;
-  SharedCache* cache_ = nullptr;
-  ThreadId thread_ = kNoThread;
-  std::shared_ptr<Flight> flight_;
-  Millis waiting_since_{};
+  std::int64_t errors_ = 0;
+  std::uint64_t clears_ = 0;
+  std::vector<Link*> links_;
+  std::condition_variable changed_;
+  ReentrantLock lock_;
+  // Runners that cannot block, and whose results wait for the lock. Whoever releases it stores them.
+  Chain<Ticket> parked_;
 };
 
 // One level of the reentrant lock, held while it lives.

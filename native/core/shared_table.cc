@@ -2,65 +2,86 @@
 
 namespace fastcache {
 
-void SharedTable::Put(const HashedArgs& key, SharedValue value) {
+void SharedTable::Put(const HashedArgs& key, const SharedValue& value, Millis ttl) {
   if (const Slot old = Find(key); old != kNoSlot) Erase(old);
-  const std::size_t cost = CostOf(key, value);
-  if (bounds_.max_size == 0 || bounds_.ttl <= Millis::zero() || cost + kSlotOverhead > bounds_.max_bytes) {
-    return;
-  }
+  const std::size_t cells = key.size + value.size();
+  const std::size_t cost = CostOf(cells);
+  if (bounds_.max_size == 0 || ttl <= Millis::zero() || cost + kSlotOverhead > bounds_.max_bytes) return;
   MakeRoom(cost);
-
-  const Slot highest = keys_.slot_count() + 1;
-  by_age_.Reserve(highest);
-  if (entries_.size() <= highest) entries_.resize(std::size_t{highest} + 1);
-  const Slot slot = keys_.Insert(key);
-  entries_[slot] = {std::move(value), bounds_.ttl == kForever ? kForever : Now() + bounds_.ttl};
-  by_age_.Append(slot);
+  Add(held_, key, {value, static_cast<std::uint32_t>(cells)}, ttl == kForever ? kForever : Now() + ttl);
   entry_bytes_ += cost;
 }
 
+// No entry changes if it throws.
+void SharedTable::Add(Contents& contents, const HashedArgs& key, Entry entry, Millis expiry) {
+  const Slot highest = contents.keys.slot_count() + 1;
+  if (expiry != kForever) contents.expiry.Reserve(highest);
+  if (contents.entries.size() <= highest) contents.entries.resize(std::size_t{highest} + 1);
+  const Slot slot = contents.keys.Insert(key);
+  contents.entries[slot] = std::move(entry);
+  if (expiry != kForever) contents.expiry.Add(slot, expiry);
+}
+
 void SharedTable::MakeRoom(std::size_t cost) {
-  const auto fits = [&] {
-    const bool needs_new_slot = size() == keys_.slot_count();
-    return !keys_.full() && bytes() + cost + (needs_new_slot ? kSlotOverhead : 0) <= bounds_.max_bytes;
-  };
-  while (!fits() && size() > 0) Erase(keys_.Oldest());
-  // Only the arrays that earlier, smaller entries left behind are still in the way.
-  if (!fits()) Clear();
+  for (;;) {
+    const std::size_t free_slots = held_.keys.slot_count() - size();
+    const bool fits = bytes() + cost + (free_slots == 0 ? kSlotOverhead : 0) <= bounds_.max_bytes;
+    if (fits && !held_.keys.full()) return;
+    // Waiting until the free slots are this many spreads the cost of compacting over as many evictions.
+    const bool is_wasteful = free_slots > 1 && free_slots * kSlotOverhead > bounds_.max_bytes / 16;
+    if (!fits && (is_wasteful || size() == 0)) {
+      Compact();
+    } else {
+      Erase(held_.keys.Oldest());
+      ++evictions_;
+    }
+  }
+}
+
+// Gives up the slots that earlier, smaller entries have left behind.
+void SharedTable::Compact() {
+  Contents compact{LruTable(bounds_.max_size)};
+  for (Slot slot = held_.keys.Oldest(); slot != kNoSlot; slot = held_.keys.Newer(slot)) {
+    const Entry& entry = held_.entries[slot];
+    Add(compact, held_.keys.KeyAt(slot), {entry.value, entry.cells}, ExpiryOf(slot));
+    if (entry.lent) on_recall_(slot);
+  }
+  held_ = std::move(compact);
 }
 
 void SharedTable::Erase(Slot slot) noexcept {
-  const std::size_t cost = CostOf(keys_.KeyAt(slot), entries_[slot].value);
-  entry_bytes_ -= cost;
-  erased_bytes_ += cost;
-  entries_[slot] = {};
-  by_age_.Remove(slot);
-  keys_.Erase(slot);
-  on_erase_(slot);
+  Entry entry = std::exchange(held_.entries[slot], {});
+  entry_bytes_ -= CostOf(entry.cells);
+  erased_bytes_ += CostOf(entry.cells);
+  last_erased_ = std::move(entry.value);
+  held_.expiry.Remove(slot);
+  held_.keys.Erase(slot);
+  if (entry.lent) on_recall_(slot);
 }
 
 void SharedTable::EraseExpired() {
-  if (bounds_.ttl == kForever) return;
-  const Millis now = Now();
-  while (size() > 0 && entries_[by_age_.Oldest()].expires <= now) Erase(by_age_.Oldest());
+  const ExpiryHeap& expiry = held_.expiry;
+  if (expiry.empty()) return;
+  for (const Millis now = Now(); !expiry.empty() && ExpiryOf(expiry.top()) <= now; ++expirations_)
+    Erase(expiry.top());
 }
 
-void SharedTable::Clear() noexcept {
-  keys_.Clear();
-  entries_ = BigVector<Entry>();
-  by_age_ = LruList();
+SharedTable::Contents SharedTable::TakeContents() noexcept {
   entry_bytes_ = 0;
+  evictions_ = expirations_ = 0;
+  return std::exchange(held_, {LruTable(bounds_.max_size)});
 }
 
 bool SharedTable::CheckInvariants() const {
-  if (!keys_.CheckInvariants() || !by_age_.IsRingOf(size())) return false;
+  const LruTable& keys = held_.keys;
+  if (!keys.CheckInvariants() || !held_.expiry.CheckInvariants()) return false;
   std::size_t entry_bytes = 0;
-  Millis previous{};
-  for (Slot slot = by_age_.Oldest(); slot != kNoSlot; slot = by_age_.Newer(slot)) {
-    const Entry& entry = entries_[slot];
-    if (!keys_.Contains(slot) || !entry.value || entry.expires < previous) return false;
-    previous = entry.expires;
-    entry_bytes += CostOf(keys_.KeyAt(slot), entry.value);
+  for (Slot slot = 1; slot <= keys.slot_count(); ++slot) {
+    if (keys.Contains(slot)) {
+      entry_bytes += CostOf(keys.KeyAt(slot).size + held_.entries[slot].value.size());
+    } else if (ExpiryOf(slot) != kForever) {
+      return false;
+    }
   }
   return entry_bytes == entry_bytes_ && bytes() <= bounds_.max_bytes && size() <= bounds_.max_size;
 }

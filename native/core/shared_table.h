@@ -2,78 +2,93 @@
 
 #include <functional>
 #include <limits>
-#include <memory>
-#include <vector>
+#include <optional>
 
+#include "core/expiry_heap.h"
 #include "core/lru_table.h"
-#include "core/thread.h"
+#include "core/shared_value.h"
 
 namespace fastcache {
-
-// An encoded result. It never changes, so a reader copies it out after the mutex is released.
-using SharedValue = std::shared_ptr<const std::vector<Cell>>;
-
-constexpr Millis kForever{std::numeric_limits<double>::infinity()};
 
 struct Bounds {
   std::uint32_t max_size = LruTable::kMaxCapacity;
   std::size_t max_bytes = std::numeric_limits<std::size_t>::max();
-  Millis ttl = kForever;
 };
 
 // An LruTable that also holds values, within bounds on their number, bytes and age. Not thread-safe.
 class SharedTable {
  public:
-  // What max_bytes is charged beyond keys and values: the arrays' share of each slot ever used, and the
+  // What max_bytes is charged beyond keys and values: the arrays' share of each slot that they have, and the
   // allocator's share of each live entry.
   static constexpr std::size_t kSlotOverhead = 128;
   static constexpr std::size_t kEntryOverhead = 96;
 
   struct Entry {
     SharedValue value;
-    Millis expires{};
+    std::uint32_t cells = 0;
+    bool lent = false;
   };
 
-  // `on_erase` hears of each entry that leaves, except by Clear.
-  SharedTable(const Bounds& bounds, std::function<void(Slot)> on_erase)
-      : bounds_(bounds), on_erase_(std::move(on_erase)), keys_(bounds.max_size) {}
+  struct Contents {
+    LruTable keys;
+    BigVector<Entry> entries{};
+    ExpiryHeap expiry{};
+  };
 
-  Slot Find(const HashedArgs& key) const { return keys_.Find(key); }
-  const Entry& At(Slot slot) const { return entries_[slot]; }
-  void Touch(Slot slot) { keys_.Touch(slot); }
+  // `on_recall` hears of each entry that has been lent and now leaves its slot.
+  SharedTable(const Bounds& bounds, std::function<void(Slot)> on_recall)
+      : bounds_(bounds), on_recall_(std::move(on_recall)), held_{LruTable(bounds.max_size)} {}
 
-  // Stores the value in place of any other for the key, unless it cannot fit even alone.
-  void Put(const HashedArgs& key, SharedValue value);
+  Slot Find(const HashedArgs& key) const { return held_.keys.Find(key); }
+  Millis ExpiryOf(Slot slot) const { return held_.expiry.TimeOf(slot); }
+  void Touch(Slot slot) { held_.keys.Touch(slot); }
+
+  // The slot's value, for a thread that may keep a copy.
+  const SharedValue& Lend(Slot slot) {
+    held_.entries[slot].lent = true;
+    return held_.entries[slot].value;
+  }
+
+  // Stores the value in place of any other for the key, unless it has no time to live or cannot fit even
+  // alone.
+  void Put(const HashedArgs& key, const SharedValue& value, Millis ttl);
   void Erase(Slot slot) noexcept;
   void EraseExpired();
-  void Clear() noexcept;
 
-  // The bytes erased since this last gave any: none until they amount to `least`.
+  // Empties the table and zeroes its counts, without a word to `on_recall`.
+  Contents TakeContents() noexcept;
+
+  // These two let the caller free memory after it has released its mutex. The bytes are those erased since
+  // any were last given: none until they amount to `least`.
+  SharedValue TakeLastErased() { return last_erased_ ? *std::exchange(last_erased_, {}) : SharedValue(); }
   std::size_t TakeErasedBytes(std::size_t least) {
     return erased_bytes_ < least ? 0 : std::exchange(erased_bytes_, 0);
   }
 
-  const Bounds& bounds() const { return bounds_; }
-  std::uint32_t size() const { return keys_.size(); }
-  std::size_t bytes() const { return entry_bytes_ + keys_.slot_count() * kSlotOverhead; }
+  std::uint32_t size() const { return held_.keys.size(); }
+  std::size_t bytes() const { return entry_bytes_ + held_.keys.slot_count() * kSlotOverhead; }
+  // Without the free slots.
+  std::size_t entry_bytes() const { return entry_bytes_ + size() * kSlotOverhead; }
+  std::int64_t evictions() const { return evictions_; }
+  std::int64_t expirations() const { return expirations_; }
 
   bool CheckInvariants() const;
 
  private:
-  static std::size_t CostOf(const HashedArgs& key, const SharedValue& value) {
-    return (key.size + value->size()) * sizeof(Cell) + kEntryOverhead;
-  }
+  static std::size_t CostOf(std::size_t cells) { return cells * sizeof(Cell) + kEntryOverhead; }
+  static void Add(Contents& contents, const HashedArgs& key, Entry entry, Millis expiry);
 
   void MakeRoom(std::size_t cost);
+  void Compact();
 
   Bounds bounds_;
-  std::function<void(Slot)> on_erase_;
-  LruTable keys_;
-  BigVector<Entry> entries_;
-  // All entries live equally long, so the order of storing is the order of expiry.
-  LruList by_age_;
+  std::function<void(Slot)> on_recall_;
+  Contents held_;
+  std::optional<SharedValue> last_erased_;
   std::size_t entry_bytes_ = 0;
   std::size_t erased_bytes_ = 0;
+  std::int64_t evictions_ = 0;
+  std::int64_t expirations_ = 0;
 };
 
 }  // namespace fastcache

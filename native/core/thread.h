@@ -3,6 +3,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <limits>
 
 namespace fastcache {
 
@@ -18,6 +19,8 @@ inline ThreadId CurrentThread() {
 
 // Floating point, so that any span that JavaScript can name, infinity included, adds without overflow.
 using Millis = std::chrono::duration<double, std::milli>;
+
+constexpr Millis kForever{std::numeric_limits<double>::infinity()};
 
 // The process's monotonic clock.
 inline Millis Now() { return std::chrono::steady_clock::now().time_since_epoch(); }

@@ -9,16 +9,15 @@ namespace {
 struct WaitGraph {
   // Taken under a cache's mutex, never the other way round.
   std::mutex mutex;
-  std::map<ThreadId, const Flight*> blocked_on;
+  std::map<ThreadId, const std::atomic<ThreadId>*> blocked_on;
 
-  bool LeadsTo(const Flight* flight, ThreadId thread) const {
+  bool LeadsTo(ThreadId awaited, ThreadId thread) const {
     // The bound ends a walk around a cycle of other threads.
     for (std::size_t step = 0; step <= blocked_on.size(); ++step) {
-      const ThreadId runner = flight->awaited_thread;
-      if (runner == thread) return true;
-      const auto edge = blocked_on.find(runner);
+      if (awaited == thread) return true;
+      const auto edge = blocked_on.find(awaited);
       if (edge == blocked_on.end()) break;
-      flight = edge->second;
+      awaited = *edge->second;
     }
     return false;
   }
@@ -32,11 +31,11 @@ WaitGraph& Graph() {
 
 }  // namespace
 
-WaitEdge::WaitEdge(ThreadId thread, const Flight& flight) : thread_(thread) {
+WaitEdge::WaitEdge(ThreadId thread, const std::atomic<ThreadId>& awaited) : thread_(thread) {
   WaitGraph& graph = Graph();
   const std::lock_guard guard(graph.mutex);
-  closes_cycle_ = graph.LeadsTo(&flight, thread);
-  if (!closes_cycle_) graph.blocked_on[thread] = &flight;
+  closes_cycle_ = graph.LeadsTo(awaited, thread);
+  graph.blocked_on[thread] = &awaited;
 }
 
 WaitEdge::~WaitEdge() {

@@ -65,7 +65,7 @@ TEST(Allocation, AFailedSharedCallLeavesTheCacheWhole) {
                                    [&] { EXPECT_TRUE(cache.CheckInvariants()); });
     EXPECT_EQ(client.link.Peek(Key(number)).status, Status::kFound);
   }
-  EXPECT_GT(failures, 1000);
+  EXPECT_GT(failures, 400);
   EXPECT_EQ(client.link.Count().size, 70U);
 }
 

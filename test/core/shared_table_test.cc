@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <random>
 
 #include "support.h"
@@ -11,7 +12,7 @@ TEST(SharedTable, KeepsItsBoundsAsSizesChange) {
   for (int step = 0; step < 5000; ++step) {
     const Key key(random() % 100);
     const std::size_t size = step % 500 < 400 ? 1 : 1 + random() % 1400;
-    table.Put(key, ValueOf(0, size));
+    table.Put(key, ValueOf(0, size), step % 2 == 0 ? kForever : Millis(1e6 + random() % 1000));
     ASSERT_TRUE(table.CheckInvariants());
     const std::size_t alone = (size + HashedArgs(key).size) * sizeof(Cell) + SharedTable::kEntryOverhead +
                               SharedTable::kSlotOverhead;
@@ -19,16 +20,57 @@ TEST(SharedTable, KeepsItsBoundsAsSizesChange) {
   }
 }
 
-TEST(SharedTable, ErasesExpiredEntriesAndReportsThem) {
-  std::vector<Slot> erased;
-  SharedTable table({10, 10'000, Millis(1)}, [&](Slot slot) { erased.push_back(slot); });
-  table.Put(Key(1), ValueOf(1));
-  table.Put(Key(2), ValueOf(2));
-  table.Touch(1);
-  SpinUntil([&] { return Now() > table.At(2).expires; });
+TEST(SharedTable, ErasesEachEntryInItsOwnTime) {
+  std::vector<Slot> recalled;
+  SharedTable table({10, 10'000}, [&](Slot slot) { recalled.push_back(slot); });
+  for (const double ttl : {1e9, 2.0, 1.0}) {
+    const Key key(table.size());
+    table.Put(key, ValueOf(1), Millis(ttl));
+    table.Lend(table.Find(key));
+  }
+  SpinUntil([&] { return Now() > std::max(table.ExpiryOf(2), table.ExpiryOf(3)); });
   table.EraseExpired();
-  EXPECT_EQ(erased, (std::vector<Slot>{1, 2}));
+  std::sort(recalled.begin(), recalled.end());
+  EXPECT_EQ(recalled, (std::vector<Slot>{2, 3}));
+  EXPECT_EQ(table.expirations(), 2);
   EXPECT_TRUE(table.CheckInvariants());
+}
+
+TEST(SharedTable, GivesUpTheSlotsOfSmallEntriesInOrder) {
+  const auto held_after = [](Cell small_entries) {
+    constexpr Cell kFirstLarge = 1'000'000;
+    SharedTable table({LruTable::kMaxCapacity, 1 << 20}, [](Slot) {});
+    for (Cell number = 0; number < small_entries; ++number) table.Put(Key(number), ValueOf(0), kForever);
+    for (Cell number = 0; number < 500; ++number)
+      table.Put(Key(kFirstLarge + number), ValueOf(0, 1000), kForever);
+    for (Cell age = 1; age <= table.size(); ++age)
+      EXPECT_NE(table.Find(Key(kFirstLarge + 500 - age)), kNoSlot);
+    EXPECT_TRUE(table.CheckInvariants());
+    return table.size();
+  };
+  EXPECT_GE(held_after(20'000), 0.9 * held_after(0));
+}
+
+TEST(Link, WakesOnlyTheWaitersOfTheFlightThatEnds) {
+  SharedCache cache({});
+  Client client(cache);
+  std::array<Ticket, 20> runners;
+  std::array<Ticket, 20> waiters;
+  for (Cell number = 0; number < runners.size(); ++number) {
+    ASSERT_EQ(client.link.Begin(runners[number], Key(number), kAsync).status, Status::kRun);
+    ASSERT_EQ(client.link.Begin(waiters[number], Key(number), kAsync).status, Status::kWait);
+  }
+  client.link.Finish(runners[7], ValueOf(7));
+  EXPECT_EQ(client.link.TakeWoken(), &waiters[7]);
+  EXPECT_EQ(client.link.TakeWoken(), nullptr);
+  EXPECT_EQ(client.link.Await(waiters[7]).status, Status::kFound);
+
+  client.link.Abandon(runners[8], Fault::kOutdated);
+  client.link.Abandon(runners[9], Fault::kFailed);
+  EXPECT_EQ(client.link.Await(waiters[8]).status, Status::kAbsent);
+  EXPECT_EQ(client.link.Await(waiters[9]).status, Status::kRun);
+  const Counts counts = client.link.Count();
+  EXPECT_EQ(std::tuple(counts.hits, counts.misses, counts.errors), std::tuple(18, 21, 1));
 }
 
 TEST(Link, MergesALongLogInExactOrder) {

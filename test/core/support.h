@@ -23,7 +23,7 @@ class Key {
 };
 
 inline SharedValue ValueOf(Cell number, std::size_t size = 1) {
-  return std::make_shared<const std::vector<Cell>>(size, number);
+  return {std::vector<Cell>(size, number).data(), size};
 }
 
 // What one thread has of a shared cache, with the wrapper's loops.
@@ -33,15 +33,15 @@ struct Client {
   template <typename Compute>
   Cell Call(Cell number, Compute compute) {
     for (;;) {
-      SharedCache::Ticket ticket(/*blocking=*/true);
-      Answer answer = link.Begin(ticket, Key(number), kForever);
-      while (answer.status == Status::kWait) answer = link.Await(ticket, kForever);
-      if (answer.status == Status::kFound) return answer.value->front();
+      Ticket ticket;
+      Answer answer = link.Begin(ticket, Key(number));
+      while (answer.status == Status::kWait) answer = link.Await(ticket);
+      if (answer.status == Status::kFound) return *answer.value.data();
       if (answer.status == Status::kAbsent) continue;
       const SharedValue value = ValueOf(compute());
-      if (link.Finish(ticket, value, true) == Status::kLocked)
-        Locked([&] { link.Finish(ticket, value, true); });
-      return value->front();
+      if (link.Finish(ticket, value, ttl) == Status::kLocked)
+        Locked([&] { link.Finish(ticket, value, ttl); });
+      return *value.data();
     }
   }
 
@@ -60,7 +60,8 @@ struct Client {
   }
 
   std::vector<Mailbox::Word> words = std::vector<Mailbox::Word>(Mailbox::kWords);
-  SharedCache::Link link;
+  Link link;
+  Millis ttl = kForever;
 };
 
 template <typename Condition>

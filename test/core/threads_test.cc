@@ -42,8 +42,8 @@ TEST(Threads, OneWaiterTakesOverFromARunnerThatLeaves) {
   std::atomic<int> runs{0};
   OnThreads(cache, 4, [&](Client& client, int index) {
     if (index == 0) {
-      SharedCache::Ticket ticket(/*blocking=*/true);
-      EXPECT_EQ(client.link.Begin(ticket, Key(1), kForever).status, Status::kRun);
+      Ticket ticket;
+      EXPECT_EQ(client.link.Begin(ticket, Key(1)).status, Status::kRun);
       claimed = true;
       SpinUntil([&] { return cache.CountWaiters() == 3; });
     } else {
@@ -66,6 +66,53 @@ TEST(Threads, ACycleOfWaitsIsBroken) {
   });
 }
 
+TEST(Threads, ACycleThroughALockIsBroken) {
+  SharedCache locked({});
+  SharedCache cache({});
+  std::atomic<int> inside{0};
+  const auto meet = [&] {
+    ++inside;
+    SpinUntil([&] { return inside >= 2; });
+  };
+  OnThreads(cache, 2, [&](Client& client, int index) {
+    Client other(locked);
+    if (index == 0) {
+      client.Call(1, [&] {
+        meet();
+        other.Locked([] {});
+        return 5;
+      });
+    } else {
+      other.Locked([&] {
+        meet();
+        EXPECT_EQ(client.Call(1, [] { return 6; }), 6U);
+      });
+    }
+  });
+}
+
+TEST(Threads, WhoeverReleasesTheLockStoresAnAsyncResult) {
+  SharedCache cache({});
+  std::atomic<int> stage{0};
+  OnThreads(cache, 2, [&](Client& client, int index) {
+    if (index == 0) {
+      client.Locked([&] {
+        stage = 1;
+        SpinUntil([&] { return stage == 2; });
+        EXPECT_EQ(client.link.Peek(Key(1)).status, Status::kAbsent);
+      });
+      client.Locked([&] { EXPECT_EQ(client.link.Peek(Key(1)).status, Status::kFound); });
+    } else {
+      SpinUntil([&] { return stage == 1; });
+      Ticket ticket;
+      client.link.Begin(ticket, Key(1), kAsync);
+      EXPECT_EQ(client.link.Finish(ticket, ValueOf(1)), Status::kLocked);
+      stage = 2;
+      SpinUntil([&] { return client.link.TakeWoken() == &ticket; });
+    }
+  });
+}
+
 TEST(Threads, NestedLocksExclude) {
   SharedCache cache({});
   int unguarded = 0;
@@ -78,18 +125,19 @@ TEST(Threads, NestedLocksExclude) {
       });
     }
   });
-  EXPECT_EQ(Client(cache).link.Peek(Key(0)).value->front(), 8000U);
+  EXPECT_EQ(Client(cache).link.Peek(Key(0)).value.data()[0], 8000U);
   EXPECT_EQ(unguarded, 8000);
 }
 
 TEST(Threads, EverythingAtOnce) {
-  SharedCache cache({20, 6000, Millis(3)});
+  SharedCache cache({20, 6000});
   OnThreads(cache, 4, [&](Client& client, int index) {
     std::mt19937 random(index);
+    client.ttl = Millis(1 + index);
     for (int step = 0; step < 10'000; ++step) {
       const Cell n = random() % 40;
       const auto call = [&] { EXPECT_EQ(client.Call(n, [&] { return n * n; }), n * n); };
-      SharedCache::Ticket ticket(/*blocking=*/false);
+      Ticket ticket;
       switch (random() % 16) {
         case 0:
           client.link.Delete(Key(n));
@@ -104,7 +152,13 @@ TEST(Threads, EverythingAtOnce) {
           Client(cache).LogHit(random());
           break;
         case 4:
-          client.link.Begin(ticket, Key(n), Millis(0));
+        case 6:
+          if (client.link.Begin(ticket, Key(n), kAsync | (n % 3 == 0 ? kRefresh : kAsync), Millis(n % 2))
+                  .status == Status::kRun) {
+            if (n % 5 == 0) client.link.Abandon(ticket, n % 10 == 0 ? Fault::kFailed : Fault::kOutdated);
+            if (n % 5 > 1) client.link.Finish(ticket, ValueOf(n * n, 2));
+          }
+          client.link.TakeWoken();
           break;
         case 5:
           ASSERT_TRUE(cache.CheckInvariants());

@@ -80,14 +80,14 @@ const junk = () =>
 function openSession() {
   const session = {
     control: sharedWords(16),
-    reply: sharedWords(20),
+    reply: sharedWords(28),
     scratch: sharedWords(512),
     mailbox: sharedWords(8256),
   };
   session.core = addon.open(session.control, session.reply);
   session.core.useScratch(session.scratch);
   session.core.createTable(300);
-  session.core.declare('fuzz', 'terms', 4, 1e5, Infinity, 'source');
+  session.core.declare('fuzz', 'terms', 4, 1e5, 'source');
   session.core.connect('fuzz', session.mailbox);
   session.buffers = [session.control, session.reply, session.scratch, session.mailbox];
   return session;
@@ -109,29 +109,30 @@ function argumentsFor(session) {
     ],
     ...{ find: [], drop: [], readClock: [] },
     ...{ createTable: [number], destroyTable: [() => draw(300)] },
-    declare: [
-      name,
-      () => 'terms',
-      number,
-      () => pick([1, 900, 1e5]),
-      () => pick([0, 1, Infinity, Infinity]),
-      () => 'source',
-    ],
+    declare: [name, () => 'terms', number, () => pick([1, 900, 1e5]), () => 'source'],
     connect: [name, () => (draw(8) ? session.mailbox : buffer())],
     ...{
-      begin: [link, frame, flag, timeout],
+      begin: [link, frame, () => draw(4), timeout],
       wait: [ticket, timeout],
-      finish: [ticket, frame, flag],
-      withdraw: [ticket],
+      finish: [ticket, frame, timeout, flag],
+      abandon: [ticket, small],
+      ...{
+        detach: [ticket],
+        withdraw: [ticket],
+        unwind: [],
+        takeWoken: [link],
+        checkThreads: [],
+        hasTwin: [name],
+      },
     },
     ...{
       collect: [number],
       has: [link, frame],
       peek: [link, frame],
-      set: [link, frame, frame],
+      set: [link, frame, frame, timeout],
       erase: [link, frame],
     },
-    ...{ clear: [small], count: [link], countMiss: [link], mergeHits: [link] },
+    ...{ clear: [small], count: [link], tally: [link, flag, flag], mergeHits: [link] },
     withLock: [link, () => () => [step(session), draw(4) || assert.fail('planned')]],
   };
 }
@@ -148,9 +149,10 @@ function scribble({ control, scratch, mailbox, buffers }) {
 
 /** What must come just before some exports, for them to have anything to do. */
 const PRELUDES = {
-  wait: (core) => [core.erase(0, 0), core.begin(0, 0, false, Infinity), core.begin(0, 0, false, Infinity)],
-  finish: (core) => [core.erase(0, 0), core.begin(0, 0, flag(), 0)],
-  collect: (core) => [core.set(0, 0, 20), core.peek(0, 0)],
+  wait: (core) => [core.erase(0, 0), core.begin(0, 0, 1, Infinity), core.begin(0, 0, 1, Infinity)],
+  finish: (core) => [core.erase(0, 0), core.begin(0, 0, draw(4), 0)],
+  abandon: (core) => core.begin(0, 0, 2, 0),
+  collect: (core) => [core.set(0, 0, 20, Infinity), core.peek(0, 0)],
 };
 
 const accepted = new Map();

@@ -1,0 +1,54 @@
+#pragma once
+
+namespace fastcache {
+
+// A circular list whose links are members of its items, so that joining and leaving never allocate.
+template <typename Item>
+class Chain {
+ public:
+  class Hook {
+   public:
+    explicit Hook(Item* item) : item_(item) {}
+    Hook(const Hook&) = delete;
+    Hook& operator=(const Hook&) = delete;
+
+    // Does nothing if it is in no chain.
+    void Unlink() {
+      previous_->next_ = next_;
+      next_->previous_ = previous_;
+      previous_ = next_ = this;
+    }
+
+   private:
+    friend class Chain;
+
+    Item* const item_;
+    Hook* previous_ = this;
+    Hook* next_ = this;
+  };
+
+  // Null if the chain is empty.
+  Item* front() const { return head_.next_->item_; }
+  Item* back() const { return head_.previous_->item_; }
+  bool empty() const { return head_.next_ == &head_; }
+
+  // Takes the hook out of any chain that it is in.
+  void PushBack(Hook& hook) {
+    hook.Unlink();
+    hook.previous_ = head_.previous_;
+    hook.next_ = &head_;
+    head_.previous_->next_ = &hook;
+    head_.previous_ = &hook;
+  }
+
+  // `visit` must not change this chain.
+  template <typename Visitor>
+  void ForEach(Visitor visit) const {
+    for (const Hook* hook = head_.next_; hook != &head_; hook = hook->next_) visit(*hook->item_);
+  }
+
+ private:
+  Hook head_{nullptr};
+};
+
+}  // namespace fastcache

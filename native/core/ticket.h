@@ -1,0 +1,48 @@
+#pragma once
+
+#include "core/flight.h"
+
+namespace fastcache {
+
+class Link;
+
+// A call's part in a flight, as its runner or as a waiter. Destroying it withdraws the call. It can serve
+// another call once it has left.
+class Ticket {
+ public:
+  Ticket() = default;
+  Ticket(const Ticket&) = delete;
+  Ticket& operator=(const Ticket&) = delete;
+  ~Ticket() { Withdraw(); }
+
+  void Withdraw() noexcept;
+
+  // Only the ticket's own thread changes these.
+  Link& link() const { return *link_; }
+  bool running() const { return flight_ != nullptr && running_; }
+  bool waiting() const { return flight_ != nullptr && !running_; }
+  std::uint64_t flight_id() const { return flight_ != nullptr ? flight_->id : 0; }
+
+  // For the owner to tell its tickets apart.
+  std::uint64_t id = 0;
+
+ private:
+  friend class Link;
+  friend class SharedCache;
+
+  Link* link_ = nullptr;
+  Flight* flight_ = nullptr;
+  bool running_ = false;
+  bool blocking_ = false;
+  // A waiter counts as a hit at once. This is how many clears there had been by then.
+  std::uint64_t counted_after_ = 0;
+
+  // In its flight's runners or waiters.
+  Chain<Ticket>::Hook in_flight_{this};
+  // Among its cache's parked tickets, or those that its link has to wake.
+  Chain<Ticket>::Hook in_queue_{this};
+  SharedValue parked_value_;
+  Millis parked_ttl_{};
+};
+
+}  // namespace fastcache
