@@ -4,7 +4,9 @@ import { LRUCache } from 'lru-cache';
 import memoizee from 'memoizee';
 import { memoize as microMemoize } from 'micro-memoize';
 import { LRUMap } from 'mnemonist';
+import { weakMapMemoize } from 'reselect';
 import { type Fn, KEYS, type Keeper, type Shape, byHand, byHandAsync, byWeakMap } from './by-hand';
+import { withOptions } from './lru-cache-options';
 
 export type { Fn };
 
@@ -31,6 +33,9 @@ const ARITY: Record<Shape, number> = {
   method: 1,
 };
 
+const ttlOf = ({ options }: Task): number | undefined =>
+  typeof options?.ttl === 'number' ? options.ttl : undefined;
+
 const wrap = (fn: Fn, { shape, options }: Task, cache: Keeper): Fn =>
   options?.async ? byHandAsync(fn, cache) : byHand(fn, shape, cache);
 
@@ -56,14 +61,18 @@ export const CONTENDERS = {
   'addon, untyped': fastcache('fastcache', { typed: false }),
   'pure, untyped': fastcache('fastcache/pure', { typed: false }),
 
-  'lru-cache': (fn, task) => wrap(fn, task, new LRUCache({ max: task.maxsize, ttl: task.options?.ttl ?? 0 })),
+  'lru-cache': (fn, task) =>
+    withOptions(fn, task) ?? wrap(fn, task, new LRUCache({ max: task.maxsize, ttl: ttlOf(task) ?? 0 })),
 
   mnemonist: (fn, task) => (task.options?.ttl ? undefined : wrap(fn, task, new LRUMap(task.maxsize))),
 
   Map: (fn, task) => (task.options?.method ? byWeakMap(fn, task.shape) : wrap(fn, task, new Map())),
 
-  memoizee: (fn, { shape, maxsize, options }) => {
-    const common = { max: maxsize, maxAge: options?.ttl ?? undefined, promise: options?.async };
+  reselect: (fn) => weakMapMemoize(fn),
+
+  memoizee: (fn, task) => {
+    const { shape, maxsize, options } = task;
+    const common = { max: maxsize, maxAge: ttlOf(task), promise: options?.async };
     if (shape === 'method') return undefined;
     if (shape === 'json' || shape === 'bytes' || shape === 'objectAndInteger') {
       return memoizee(fn, {
@@ -74,10 +83,11 @@ export const CONTENDERS = {
     return memoizee(fn, { ...common, primitive: true, length: ARITY[shape] });
   },
 
-  'micro-memoize': (fn, { shape, maxsize, options }) => {
+  'micro-memoize': (fn, task) => {
+    const { shape, maxsize, options } = task;
     // It searches a list, so filling a large cache takes hours.
     if (maxsize > 5000 || shape === 'method') return undefined;
-    const common = { maxSize: maxsize, expires: options?.ttl ?? undefined, async: options?.async };
+    const common = { maxSize: maxsize, expires: ttlOf(task), async: options?.async };
     if (shape !== 'json' && shape !== 'bytes') return microMemoize(fn, common);
     return microMemoize(fn, { ...common, transformKey: (args) => [KEYS[shape](args[0]) as string] });
   },

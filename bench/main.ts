@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { measureCalls } from './calls';
 import { drawChart } from './chart';
 import { measureFootprint } from './footprint';
+import { measureInvalidation } from './invalidation';
 import { UsageError } from './key-log';
 import { measureMemory } from './memory';
 import { SECTIONS } from './rows';
@@ -12,8 +13,8 @@ import { measureThreads } from './threads';
 import { measureTrace } from './trace';
 import { measureWorkloads } from './workloads';
 
-const WITH_ROWS = ['workloads', ...Object.keys(SECTIONS)];
-const ALL = [...WITH_ROWS, 'footprint', 'memory', 'threads'];
+const WITH_ROWS = ['workloads', 'options', ...Object.keys(SECTIONS)];
+const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'threads'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
        npm run bench -- --trace FILE [--sizes 300,1200,3000]
@@ -53,9 +54,11 @@ async function main(): Promise<void> {
     if (section === 'memory') await measureMemory();
     else if (section === 'threads') await measureThreads();
     else if (section === 'footprint') measureFootprint();
+    else if (section === 'invalidation') measureInvalidation();
+    else if (section === 'options') await measureWorkloads(section, values.row ?? '');
     else if (section !== 'workloads') await measureCalls(section, values.row ?? '');
     else {
-      const leads = await measureWorkloads(values.row ?? '');
+      const leads = await measureWorkloads(section, values.row ?? '');
       if (values.chart) writeFileSync(userPath(values.chart), drawChart(leads));
     }
   }

@@ -4,10 +4,11 @@ import { setImmediate as turn } from 'node:timers/promises';
 import { CONTENDERS, type Name } from './contenders';
 import { serveRounds } from './rounds';
 import { warmUpOnOtherFunctions } from './warm-up';
-import { type Memoize, WORKLOADS } from './workload-rows';
+import type { Memoize } from './workload-rows';
+import { WORKLOAD_SECTIONS, type WorkloadSection } from './workloads';
 
-const [index, name] = process.argv.slice(2) as [string, Name];
-const workload = WORKLOADS[Number(index)];
+const [section, index, name] = process.argv.slice(2) as [WorkloadSection, string, Name];
+const workload = WORKLOAD_SECTIONS[section].rows[Number(index)];
 /** Several to a sample, so that each sample has its share of the full collections. */
 const REPEATS = 3;
 

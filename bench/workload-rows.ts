@@ -16,7 +16,7 @@ export interface Workload {
 
 const BOUNDED: Name[] = ['lru-cache', 'mnemonist'];
 const UNBOUNDED: Name[] = ['Map', 'lodash'];
-const CALLS = 100_000;
+export const CALLS = 100_000;
 
 /** One piece, as a string from a parser is. */
 const flat = (text: string): string => Buffer.from(text).toString('latin1');
@@ -51,7 +51,7 @@ function requests(name: string, keys: number, maxsize: number, make: (i: number)
 }
 
 /** A new cache, and skewed draws of which `call` makes the arguments. */
-function draws(
+export function draws(
   name: string,
   keys: number,
   task: Task,
@@ -72,7 +72,7 @@ function draws(
 }
 
 /** Many short lives, each of a function or an instance. */
-function lives(
+export function lives(
   name: string,
   count: number,
   peers: Name[],

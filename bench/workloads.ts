@@ -1,16 +1,25 @@
 import type { Lead } from './chart';
+import { OPTION_WORKLOADS } from './option-rows';
 import { figure, printTable, progress, ratio } from './report';
 import { race } from './rounds';
 import { WORKLOADS } from './workload-rows';
 
+export const WORKLOAD_SECTIONS = {
+  workloads: { title: 'Whole workloads', rows: WORKLOADS },
+  options: { title: 'Whole workloads with options', rows: OPTION_WORKLOADS },
+};
+
+export type WorkloadSection = keyof typeof WORKLOAD_SECTIONS;
+
 /** Measures and prints the workloads whose names contain `filter`. */
-export async function measureWorkloads(filter: string): Promise<Lead[]> {
+export async function measureWorkloads(section: WorkloadSection, filter: string): Promise<Lead[]> {
+  const { title, rows } = WORKLOAD_SECTIONS[section];
   const lines: string[][] = [];
   const leads: Lead[] = [];
-  for (const [index, { name, peers }] of WORKLOADS.entries()) {
+  for (const [index, { name, peers }] of rows.entries()) {
     if (!name.includes(filter)) continue;
-    progress(`workloads ${index + 1}/${WORKLOADS.length}: ${name}`);
-    const entrants = ['addon', 'pure', ...peers].map((contender) => [String(index), contender]);
+    progress(`${section} ${index + 1}/${rows.length}: ${name}`);
+    const entrants = ['addon', 'pure', ...peers].map((contender) => [section, String(index), contender]);
     const [addon, pure, ...others] = (await race('workload-contestant.js', entrants)) as number[];
     const lead = Math.min(...others) / addon;
     leads.push({ row: name, ratio: lead });
@@ -20,6 +29,6 @@ export async function measureWorkloads(filter: string): Promise<Lead[]> {
   if (lines.length === 0) return leads;
   const mean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead.ratio), 0) / leads.length);
   lines.push(['geometric mean', '', '', '', ratio(mean)]);
-  printTable('Whole workloads', ['ns', 'addon', 'pure', 'peers', 'addon vs best peer'], lines);
+  printTable(title, ['ns', 'addon', 'pure', 'peers', 'addon vs best peer'], lines);
   return leads;
 }

@@ -15,7 +15,7 @@ const { version } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'ut
 
 const ENTRY_POINTS = ['index', 'pure', 'lodash'];
 /** The modules that lib loads by `require` on first use. */
-const LAZY = ['data/data', 'shared/shared-cache'];
+const LAZY = ['data/data', 'shared/shared-cache', 'report/report'];
 
 /** @param {string} name */
 const moduleFile = (name) => path.join(modules, `${name}.js`);
@@ -78,12 +78,13 @@ async function bundle(names) {
   });
 }
 
-/** Browsers get one file, in which nothing is loaded late. */
+/** Browsers get one file, in which nothing is loaded late, and which has no report. */
 const loadAtOnce = {
   name: 'load-at-once',
   /** @param {string} code */
   transform(code) {
     const [call, path] = /require\(('\.[^']+')\)/.exec(code) ?? [];
+    if (path?.includes('report')) return code.replace(call, 'undefined');
     return call ? `import * as loaded from ${path};\n${code.replace(call, 'loaded')}` : code;
   },
 };

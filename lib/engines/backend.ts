@@ -17,9 +17,9 @@ export function loadBackend(): Backend {
   const engine = createNativeEngine();
   return {
     engine,
-    share(fn, settings) {
+    share(original, settings, fn) {
       const { SharedCache } = require('../shared/shared-cache') as typeof import('../shared/shared-cache');
-      return new SharedCache(engine, fn, settings);
+      return new SharedCache(engine, original, settings, fn);
     },
   };
 }

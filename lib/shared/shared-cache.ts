@@ -38,6 +38,7 @@ export class SharedCache implements Cache {
     readonly engine: Engine,
     readonly original: AnyFunction,
     readonly settings: Settings,
+    private readonly fn: AnyFunction,
   ) {
     this.name = settings.shared as string;
     this.timeout = settings.timeout as number;
@@ -60,7 +61,7 @@ export class SharedCache implements Cache {
 
   private get runner(): Runner {
     return (this.lazyRunner ??= new Runner(
-      this.original,
+      this.fn,
       this.settings,
       this.link,
       this.values,
@@ -201,7 +202,7 @@ export class SharedCache implements Cache {
     const countFailure = (): number => core.tally(handle, false, true);
     core.tally(handle, isMiss, false);
     if (!this.settings.async) return present(this.runner.compute(self, args, countFailure));
-    return (promising(this.original).apply(self, args) as Promise<unknown>).then(present, (error) => {
+    return (promising(this.fn).apply(self, args) as Promise<unknown>).then(present, (error) => {
       countFailure();
       throw error;
     });

@@ -19,13 +19,25 @@ export const JAVASCRIPT_DEFAULTS: Defaults = { maxsize: null, objects: 'identity
 export interface Backend {
   readonly engine: Engine;
   /** Makes a shared cache, or throws why there can be none. */
-  share(fn: AnyFunction, settings: Settings): Cache;
+  share(original: AnyFunction, settings: Settings, fn: AnyFunction): Cache;
 }
 
-function createCache(backend: Backend, original: AnyFunction, settings: Settings, isAsync: boolean): Cache {
-  if (settings.shared !== undefined) return backend.share(original, settings);
+const report =
+  globalThis.process?.env?.FASTCACHE_REPORT === '1'
+    ? (require('../report/report') as typeof import('../report/report'))
+    : undefined;
+
+/** `run` is what a miss calls: the original, unless the report is timing that. */
+function createCache(
+  backend: Backend,
+  original: AnyFunction,
+  settings: Settings,
+  isAsync: boolean,
+  run = original,
+): Cache {
+  if (settings.shared !== undefined) return backend.share(original, settings, run);
   const { engine } = backend;
-  const fn = settings.async && !isAsync ? promising(original) : original;
+  const fn = settings.async && !isAsync ? promising(run) : run;
   const layers = layersFor(settings);
   const { maxsize, method, objects } = settings;
   if (maxsize !== 0 && layers.length === 0) return new PlainCache(engine, original, settings, fn);
@@ -63,7 +75,11 @@ export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
       throw invalidOption("The option 'async' must be true or left out for an async function.");
     }
     const settings = settle(options, defaults, isAsync);
-    return createCachedFunction(createCache(backend, original as AnyFunction, settings, isAsync), isAsync);
+    const fn = original as AnyFunction;
+    const cache = report
+      ? report.watch(fn, settings, createCache.bind(undefined, backend, fn, settings, isAsync))
+      : createCache(backend, fn, settings, isAsync);
+    return createCachedFunction(cache, isAsync);
   }
 
   function apply(options: Options, given: unknown[]): unknown {

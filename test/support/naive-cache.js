@@ -1,0 +1,204 @@
+// All that the manual says of an unshared cache, as plainly as can be: lists, searched from end to end.
+
+class NaiveCache {
+  /** Stored runs, newest last. */
+  entries = [];
+  running = [];
+  counts = { hits: 0, misses: 0, evictions: 0, stale: 0, errors: 0 };
+  /** Every stored value that has left. */
+  disposed = [];
+
+  constructor(fn, options, clock) {
+    Object.assign(this, { fn, options, clock });
+  }
+
+  isOver = (entry, extra = 0) => this.clock.now >= entry.expires + extra;
+  find = (key) => this.entries.find((entry) => entry.key === key);
+  refreshesOf = (entry) => this.running.filter((run) => run.replaces === entry);
+  refreshOf = (entry) => [this.refreshesOf(entry).at(-1)].find((run) => run?.wanted);
+  isUsable = (entry, window) =>
+    window > 0 && this.entries.includes(entry) && !entry.pending && !this.isOver(entry, window);
+
+  remove(entry, reason) {
+    this.entries = this.entries.filter((other) => other !== entry);
+    entry.reason = reason;
+    for (const run of this.refreshesOf(entry)) run.replaces = null;
+    if ('value' in entry) this.disposed.push(`${entry.value} ${reason}`);
+  }
+
+  isDead(entry) {
+    const { stale_while_revalidate = 0, stale_if_error = 0 } = this.options;
+    return this.isOver(entry, entry.pending ? 0 : Math.max(stale_while_revalidate, stale_if_error));
+  }
+
+  sweep() {
+    for (const entry of this.entries) {
+      if (this.isDead(entry) && !entry.pending && !this.refreshOf(entry)) this.remove(entry, 'expired');
+    }
+  }
+
+  get bytes() {
+    return this.entries.reduce((sum, entry) => sum + entry.bytes, 0);
+  }
+
+  evictWhile(test) {
+    for (; test(); this.counts.evictions++) this.remove(this.entries[0], 'evicted');
+  }
+
+  begin(key, replaces) {
+    const run = { key, replaces, wanted: true, bytes: 0, tags: this.options.tags?.(key) ?? [] };
+    this.running.push(run);
+    return run;
+  }
+
+  end(run) {
+    this.running = this.running.filter((other) => other !== run);
+  }
+
+  admit(run, value) {
+    const { ttl = Infinity, size, maxbytes } = this.options;
+    const life = typeof ttl === 'number' ? ttl : run.pending ? Infinity : ttl(value);
+    if (life <= 0) run.wanted = false;
+    this.sweep();
+    run.expires = this.clock.now + life;
+    if (!run.pending && size?.(value) > maxbytes) run.wanted = false;
+  }
+
+  store(run, value) {
+    if (!this.entries.includes(run)) {
+      if (!run.replaces) this.evictWhile(() => this.entries.length >= (this.options.maxsize ?? Infinity));
+      this.entries.push(run);
+    }
+    if (run.pending) return;
+    Object.assign(run, { value, bytes: this.options.size?.(value) ?? 0 });
+    this.evictWhile(() => this.bytes > this.options.maxbytes);
+  }
+
+  succeed(run, value) {
+    const old = run.replaces;
+    if (old === undefined || old === null) {
+      this.end(run);
+      if (old === undefined && run.wanted && !this.find(run.key)) this.store(run, value);
+      return;
+    }
+    const later = this.refreshesOf(old).slice(this.refreshesOf(old).indexOf(run) + 1);
+    this.end(run);
+    this.remove(old, 'replaced');
+    if (!run.wanted) return;
+    for (const other of later) other.replaces = run;
+    this.store(run, value);
+  }
+
+  keep(run, result, isOfRun) {
+    run.pending = result instanceof Promise;
+    if (run.wanted) this.admit(run, result);
+    if (!run.pending || run.replaces === undefined) this.succeed(run, result);
+    if (!run.pending) return (run.result = result);
+    const fulfilled = (value) => {
+      const isRefresh = run.replaces !== undefined;
+      // Its own sweep must not take it for dead.
+      [run.pending, run.expires] = [false, Infinity];
+      if (isRefresh ? run.wanted : this.entries.includes(run)) this.admit(run, value);
+      if (isRefresh) this.succeed(run, value);
+      else if (run.reason) this.disposed.push(`${value} ${run.reason}`);
+      else if (this.entries.includes(run)) run.wanted ? this.store(run, value) : this.remove(run, 'deleted');
+      return value;
+    };
+    const rejected = (error) => {
+      if (isOfRun) this.counts.errors++;
+      this.end(run);
+      if (this.entries.includes(run)) this.remove(run, 'deleted');
+      throw error;
+    };
+    return (run.result = result.then(fulfilled, rejected));
+  }
+
+  run(run) {
+    let result;
+    try {
+      result = this.fn();
+    } catch (error) {
+      this.counts.errors++;
+      this.end(run);
+      throw error;
+    }
+    return this.keep(run, result, true);
+  }
+
+  touch(key) {
+    const entry = this.find(key);
+    if (entry) this.entries = [...this.entries.filter((other) => other !== entry), entry];
+    return entry;
+  }
+
+  call(key) {
+    const { counts, options } = this;
+    const entry = this.touch(key);
+    if (entry && !this.isOver(entry)) return (counts.hits++, entry.result);
+    const refresh = entry && this.refreshOf(entry);
+    if (entry && this.isUsable(entry, options.stale_while_revalidate)) {
+      [counts.hits++, counts.stale++];
+      if (!refresh) this.run(this.begin(key, entry)).catch(() => {});
+      return entry.result;
+    }
+    const joined = refresh?.pending && !this.isOver(refresh) ? refresh : undefined;
+    counts[joined ? 'hits' : 'misses']++;
+    if (entry && this.isUsable(entry, options.stale_if_error)) return this.callWithFallback(entry, joined);
+    if (joined) return joined.result;
+    if (entry) this.remove(entry, 'expired');
+    return this.run(this.begin(key));
+  }
+
+  callWithFallback(old, joined) {
+    const run = joined ?? this.begin(old.key, old);
+    const recover = (error) => {
+      if (!this.isUsable(old, this.options.stale_if_error)) throw error;
+      return old.result;
+    };
+    try {
+      if (!joined) this.run(run);
+    } catch (error) {
+      return recover(error);
+    }
+    if (run.pending && !run.recovers)
+      Object.assign(run, { recovers: true, result: run.result.catch(recover) });
+    return run.result;
+  }
+
+  cache_refresh = (key) => this.run(this.begin(key, this.touch(key)));
+  cache_has = (key) => this.find(key) !== undefined && !this.isOver(this.find(key));
+
+  cache_delete(key, reason = 'deleted') {
+    const had = this.cache_has(key);
+    for (const run of this.running) if (run.key === key && run.replaces === undefined) run.wanted = false;
+    if (this.find(key)) this.remove(this.find(key), reason);
+    return had;
+  }
+
+  cache_set([key], value) {
+    this.cache_delete(key, 'replaced');
+    this.keep(this.begin(key), this.options.async ? Promise.resolve(value) : value, false);
+  }
+
+  cache_invalidate(tag) {
+    this.sweep();
+    const tagged = this.entries.filter((entry) => entry.tags.includes(tag));
+    for (const run of this.running) if (run.tags.includes(tag)) run.wanted = false;
+    for (const entry of tagged) this.remove(entry, 'deleted');
+    return tagged.length;
+  }
+
+  cache_clear() {
+    for (const run of this.running) run.wanted = false;
+    for (const entry of this.entries) this.remove(entry, 'cleared');
+    Object.assign(this.counts, { hits: 0, misses: 0, evictions: 0, errors: 0 });
+  }
+
+  cache_stats() {
+    this.sweep();
+    const currsize = this.entries.filter((entry) => !this.isDead(entry)).length;
+    return { ...this.counts, currsize, bytes: this.options.size ? this.bytes : null };
+  }
+}
+
+module.exports = { NaiveCache };
