@@ -1,7 +1,7 @@
 import { isDateFake, isPerformanceFake } from '../support/clocks';
 
 /** Far more than a coarse clock ever lags. */
-const MARGIN = 50;
+export const MARGIN = 50;
 
 /** A cheap way to tell that the real `performance.now()` has not reached some time. */
 export class CoarseClock {

@@ -24,7 +24,7 @@ export interface Table {
 export interface Engine {
   readonly name: 'native' | 'js';
   readonly scratch: Scratch;
-  /** A cheaper clock than the real one, if there is such and no fake one is in place. */
-  coarseClock?(): CoarseClock | undefined;
+  /** A cheaper clock than the real one, if there is such, it suits this span, and no fake one is in place. */
+  coarseClock?(span: number): CoarseClock | undefined;
   createTable(): Table;
 }

@@ -1,5 +1,5 @@
 import { allocate, checked, control, core, reply } from './addon';
-import { CoarseClock } from './coarse-clock';
+import { CoarseClock, MARGIN } from './coarse-clock';
 import { type Engine, type Slot, Slots, type Table } from './engine';
 import { Control, Refused, Reply } from './protocol';
 import { type Frame, Scratch } from './scratch';
@@ -61,8 +61,9 @@ export function createNativeEngine(): Engine {
   return {
     name: 'native',
     scratch: new Scratch({ ...core, allocate }),
-    coarseClock() {
-      if (hasClock) clock ??= CoarseClock.calibrate(coarseNow);
+    coarseClock(span) {
+      if (!hasClock || span < 2 * MARGIN) return undefined;
+      clock ??= CoarseClock.calibrate(coarseNow);
       return clock?.isInForce() ? clock : undefined;
     },
     createTable: () => new NativeTable(),

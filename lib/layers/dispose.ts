@@ -9,8 +9,15 @@ import type { Entry, Host, Layer } from './layer';
 /** The option `dispose`. Values queue up as they leave, until the cache is consistent again. */
 export function dispose({ owner, store }: Host): Layer {
   const callback = owner.settings.given.dispose as AnyFunction;
-  let queue: Entry[] = [];
+  let first: Entry | undefined;
+  let last: Entry | undefined;
   let isFlushing = false;
+
+  function enqueue(entry: Entry): void {
+    if (last === undefined) first = entry;
+    else last.next = entry;
+    last = entry;
+  }
 
   function complain(error: unknown): void {
     const cause: unknown = isObject(error)
@@ -44,20 +51,21 @@ export function dispose({ owner, store }: Host): Layer {
     },
     end(entry, reason) {
       entry.reason = reason;
-      if (entry.value !== VACANT) queue.push(entry);
+      if (entry.value !== VACANT) enqueue(entry);
     },
     late(entry, value) {
       entry.value = value;
-      if (entry.reason !== undefined) queue.push(entry);
+      if (entry.reason !== undefined) enqueue(entry);
     },
     flush() {
-      if (isFlushing || queue.length === 0) return;
+      if (isFlushing || first === undefined) return;
       isFlushing = true;
       try {
-        while (queue.length > 0) {
-          const batch = queue;
-          queue = [];
-          batch.forEach(disposeOf);
+        while (first !== undefined) {
+          const entry: Entry = first;
+          first = entry.next;
+          if (first === undefined) last = undefined;
+          disposeOf(entry);
         }
       } finally {
         isFlushing = false;

@@ -40,6 +40,7 @@ export class Entry {
   bytes = 0;
   value: unknown = VACANT;
   reason: DisposeReason | undefined = undefined;
+  next: Entry | undefined = undefined;
 
   constructor(
     readonly slot: Slot,
@@ -53,6 +54,7 @@ export interface Host {
   readonly owner: LocalCache<Contents>;
   readonly store: Store;
   stale: number;
+  at(slot: Slot): Entry | undefined;
   holds(entry: Entry): boolean;
   drop(entry: Entry, reason: DisposeReason): void;
   refreshOf(entry: Entry): Entry | undefined;

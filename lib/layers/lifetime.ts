@@ -2,24 +2,21 @@ import type { CoarseClock } from '../engines/coarse-clock';
 import { isOnlyDateFake } from '../support/clocks';
 import type { Entry } from './layer';
 
-/** From when to when an entry may be served, by `performance.now()`. */
+/** A reading of `Date`, which all lifetimes that start within a millisecond share while the clocks are real. */
+let reading = { at: NaN, date: 0 };
+
+/** For how long an entry may be served, by `performance.now()`. */
 export class Lifetime {
-  /** Set while the entry is stored with this lifetime. */
-  entry: Entry | undefined = undefined;
-  readonly expires: number;
-  /** When it is of no more use, even as a stale value. */
-  readonly due: number;
-  private readonly date = Date.now();
+  private readonly reading: typeof reading;
 
   constructor(
-    private readonly start: number,
-    private readonly duration: number,
-    readonly grace: number,
-    /** Set if it began by the real clock, and there is a cheaper one to go by until near the end. */
+    readonly start: number,
+    readonly duration: number,
+    /** Set if it began by the real clocks, and there is a cheaper one to go by until near the end. */
     readonly coarse: CoarseClock | undefined,
   ) {
-    this.expires = start + duration;
-    this.due = this.expires + grace;
+    if (coarse === undefined) this.reading = { at: start, date: Date.now() };
+    else this.reading = start - reading.at < 1 ? reading : (reading = { at: start, date: Date.now() });
   }
 
   /**
@@ -27,9 +24,9 @@ export class Lifetime {
    * been replaced since, and its age is unknown.
    */
   isOver(extra: number, now = performance.now()): boolean {
-    if (now >= this.expires + extra || now < this.start) return true;
+    if (now >= this.start + this.duration + extra || now < this.start) return true;
     if (!isOnlyDateFake()) return false;
-    const age = Date.now() - this.date;
+    const age = Date.now() - this.reading.date;
     return age >= this.duration + extra || age < 0;
   }
 }

@@ -1,3 +1,5 @@
+import { VACANT } from '../cache/store';
+import type { Slot } from '../engines/engine';
 import { isOnlyDateFake } from '../support/clocks';
 import { describe } from '../support/describe';
 import { invalidArgument } from '../support/errors';
@@ -18,58 +20,62 @@ export function ttl(host: Host): Layer {
   const { store, owner } = host;
   const { ttl: fixed, given } = owner.settings;
   const grace = Math.max(given.stale_while_revalidate ?? 0, given.stale_if_error ?? 0);
-  /** The lifetimes of entries that have left stay in here until they come up, or outnumber the rest. */
-  const lifetimes = new Heap<Lifetime>();
+  /** When to look at which slot. Its entry may have left by then. */
+  let agenda = new Heap<Slot>();
   /** Entries whose time is up, but which keep their place for a run that is under way. */
   const overdue = new Set<unknown>();
   let expirations = 0;
   let lastSweep = -Infinity;
   let lastFakeDate = NaN;
 
-  function staysAt(now: number, lifetime: Lifetime): boolean {
-    const { entry } = lifetime;
-    if (entry === undefined) return false;
-    if (!lifetime.isOver(lifetime.grace, now)) return true;
-    if (entry.pending || host.refreshOf(entry)) overdue.add(entry);
-    else host.drop(entry, 'expired');
-    return false;
-  }
-
-  function sweepAt(now: number): void {
-    // The heap's order holds for neither a clock that has gone back nor a fake Date.
-    const hasJumped = now < lastSweep || (isOnlyDateFake() && lastFakeDate !== (lastFakeDate = Date.now()));
-    lastSweep = now;
-    if (hasJumped || lifetimes.items.length > 2 * store.size + 16)
-      lifetimes.keepOnly((lifetime) => staysAt(now, lifetime));
-    while (lifetimes.top !== undefined && !staysAt(now, lifetimes.top)) lifetimes.pop();
-  }
+  const graceOf = (entry: Entry): number => (entry.pending ? 0 : grace);
 
   function watch(entry: Entry): void {
     const { lifetime } = entry;
-    if (lifetime === undefined) return;
-    lifetime.entry = entry;
-    lifetimes.push(lifetime);
+    if (lifetime !== undefined) agenda.push(entry.slot, lifetime.start + lifetime.duration + graceOf(entry));
+  }
+
+  function check(slot: Slot, now: number): void {
+    const entry = host.at(slot);
+    if (!entry?.lifetime?.isOver(graceOf(entry), now)) return;
+    if (entry.pending || host.refreshOf(entry)) overdue.add(entry);
+    else host.drop(entry, 'expired');
+  }
+
+  function sweepAt(now: number): void {
+    const slots = store.values.length;
+    // The agenda's order holds for neither a clock that has gone back nor a fake Date.
+    if (now < lastSweep || (isOnlyDateFake() && lastFakeDate !== (lastFakeDate = Date.now()))) {
+      for (let slot = 1; slot < slots; slot++) check(slot, now);
+    }
+    lastSweep = now;
+    if (agenda.size > 4 * slots + 16) {
+      agenda = new Heap();
+      for (const entry of store.values) if (entry !== VACANT) watch(entry as Entry);
+    }
+    for (let slot; (slot = agenda.takeDue(now));) check(slot, now);
   }
 
   function unwatch(entry: Entry): void {
-    if (entry.lifetime !== undefined) entry.lifetime.entry = undefined;
     if (overdue.size > 0) overdue.delete(entry);
   }
 
   return {
     isFresh: ({ lifetime }) =>
-      lifetime === undefined || lifetime.coarse?.isSurelyBefore(lifetime.expires) || !lifetime.isOver(0),
+      lifetime === undefined ||
+      lifetime.coarse?.isSurelyBefore(lifetime.start + lifetime.duration) ||
+      !lifetime.isOver(0),
     admit(entry, value, { args }) {
       const { pending } = entry;
       unwatch(entry);
       entry.lifetime = undefined;
       const duration = fixed ?? (pending ? Infinity : askTtl(given.ttl as AnyFunction, value, args));
-      if (duration <= 0 && fixed === undefined) entry.wanted = false;
       const now = performance.now();
-      if (duration < Infinity)
-        entry.lifetime = new Lifetime(now, duration, pending ? 0 : grace, owner.engine.coarseClock?.());
       // First, so that no live entry is evicted while a dead one takes up room.
       sweepAt(now);
+      if (duration < Infinity)
+        entry.lifetime = new Lifetime(now, duration, owner.engine.coarseClock?.(duration));
+      if (duration <= 0 && fixed === undefined) entry.wanted = false;
     },
     stored: watch,
     end(entry, reason) {

@@ -7,8 +7,16 @@ import type { Host, Layer } from './layer';
 export function weak(host: Host): Layer {
   if (modeOf(host.owner.settings) === 'identity') {
     return {
-      key: (parts, call) =>
-        parts.map((part) => (isObject(part) ? (call.anchor(part), anchorOf(host, part).entries) : part)),
+      key(parts, call) {
+        const standIns = parts.slice();
+        for (let at = 0; at < parts.length; at++) {
+          const part = parts[at];
+          if (!isObject(part)) continue;
+          call.anchor(part);
+          standIns[at] = anchorOf(host, part).entries;
+        }
+        return standIns;
+      },
     };
   }
   // They may be at any depth, so only writing the key finds them.

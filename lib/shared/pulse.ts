@@ -5,7 +5,6 @@ import { clearTimeout, realNow, setTimeout } from './real-time';
 
 interface Sleeper {
   readonly ticket: number;
-  readonly due: number;
   wake: (() => void) | undefined;
 }
 
@@ -32,11 +31,10 @@ export class Pulse {
     if (this.timer === undefined) this.pause(1);
     return new Promise((wake) => {
       const { sleepers, deadlines } = this;
-      const sleeper = { ticket, due, wake };
-      if (deadlines.items.length > 2 * sleepers.size + 16)
-        deadlines.keepOnly((other) => other.wake !== undefined);
+      const sleeper = { ticket, wake };
+      if (deadlines.size > 2 * sleepers.size + 16) deadlines.keepOnly((other) => other.wake !== undefined);
       sleepers.set(ticket, sleeper);
-      deadlines.push(sleeper);
+      deadlines.push(sleeper, due);
     });
   }
 
@@ -63,8 +61,8 @@ export class Pulse {
       const { deadlines } = this;
       this.timer = undefined;
       this.check();
-      for (const now = realNow(); deadlines.top !== undefined && deadlines.top.due <= now; deadlines.pop())
-        this.wake(deadlines.top);
+      const now = realNow();
+      for (let sleeper; (sleeper = deadlines.takeDue(now));) this.wake(sleeper);
       if (this.sleepers.size === 0) return;
       if (milliseconds === LONGEST_PAUSE) core.checkThreads();
       this.pause(Math.min(milliseconds + 1, LONGEST_PAUSE));

@@ -58,10 +58,9 @@ class NaiveCache {
   admit(run, value) {
     const { ttl = Infinity, size, maxbytes } = this.options;
     const life = typeof ttl === 'number' ? ttl : run.pending ? Infinity : ttl(value);
-    if (life <= 0) run.wanted = false;
     this.sweep();
     run.expires = this.clock.now + life;
-    if (!run.pending && size?.(value) > maxbytes) run.wanted = false;
+    if (life <= 0 || (!run.pending && size?.(value) > maxbytes)) run.wanted = false;
   }
 
   store(run, value) {
