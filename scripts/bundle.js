@@ -84,8 +84,9 @@ const loadAtOnce = {
   /** @param {string} code */
   transform(code) {
     const [call, path] = /require\(('\.[^']+')\)/.exec(code) ?? [];
-    if (path?.includes('report')) return code.replace(call, 'undefined');
-    return call ? `import * as loaded from ${path};\n${code.replace(call, 'loaded')}` : code;
+    if (call === undefined) return code;
+    if (path.includes('report')) return code.replace(call, 'undefined');
+    return `import * as loaded from ${path};\n${code.replace(call, 'loaded')}`;
   },
 };
 

@@ -10,8 +10,7 @@ const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name
   .map((page) => ({ page, text: fs.readFileSync(path.join(ROOT, page), 'utf8') }));
 
 const examples = pages.flatMap(({ page, text }) =>
-  [...text.matchAll(/^```([jt]s)\r?\n(.*?)^```/gms)].map(([, language, code], index) => ({
-    language,
+  [...text.matchAll(/^```[jt]s\r?\n(.*?)^```/gms)].map(([, code], index) => ({
     name: `${path.basename(page, '.md')}-${index}`,
     code,
   })),
@@ -20,17 +19,17 @@ const examples = pages.flatMap(({ page, text }) =>
 const folder = createProject();
 
 beforeAll(() => {
-  for (const { name, language, code } of examples) {
+  for (const { name, code } of examples) {
     const checked = code.replace(/^( *)(.+); \/\/ => (.+)$/gm, '$1deepStrictEqual($2, $3);');
     fs.writeFileSync(
-      path.join(folder, `${name}.m${language}`),
+      path.join(folder, `${name}.mts`),
       `import { deepStrictEqual } from 'node:assert';\n${checked}`,
     );
   }
   expect(
     tsc(
       folder,
-      examples.filter(({ language }) => language === 'ts').map(({ name }) => `${name}.mts`),
+      examples.map(({ name }) => `${name}.mts`),
     ),
   ).toMatchObject({ status: 0, stdout: '' });
 });

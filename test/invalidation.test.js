@@ -131,7 +131,7 @@ onBothEngines(({ memoize, invalidate, clear_all }, entry) => {
     test('a failure becomes a warning and stops nothing', async () => {
       for (const dispose of [(n) => JSON.parse(`{${n}`), async (n) => JSON.parse(`{${n}`)]) {
         const f = memoize(Math.abs, { dispose });
-        const warnings = await warningsOf(() => [f(1), f(2), f.cache_clear()] && new Promise(setImmediate));
+        const warnings = await warningsOf(() => (f(1), f(2), f.cache_clear(), new Promise(setImmediate)));
         expect(warnings).toEqual(Array(2).fill(expect.stringMatching(/^FASTCACHE_DISPOSE.*abs.*JSON/)));
       }
     });

@@ -82,10 +82,10 @@ function forward(derived: Promise<unknown>, name: PropertyKey, holder: object, s
     property[part] = (...args: unknown[]): unknown => {
       // Whoever awaits a method such as `json()` sees the rejection there.
       if (part === 'value') markHandled(derived);
-      return member.apply(source, args);
+      return member.apply(source, args) as unknown;
     };
   }
-  defineProperty(derived, name, property);
+  void defineProperty(derived, name, property);
 }
 
 /** Whatever `fn` returns or throws becomes a promise. */

@@ -57,5 +57,5 @@ export function parametersOf({ given, ...settings }: Settings): CacheParameters 
     given[name],
   ]);
   if (typeof given.ttl === 'function') extras.push(['ttl_function', given.ttl]);
-  return { ...settings, ...Object.fromEntries(extras) } as CacheParameters;
+  return { ...settings, ...Object.fromEntries(extras) };
 }
