@@ -2,7 +2,7 @@ module.exports = {
   // The tests run the built package, as users do.
   transform: {},
   roots: ['test'],
-  testPathIgnorePatterns: ['/test/slow/', '/test/frameworks/'],
+  testPathIgnorePatterns: ['/test/slow/', '/test/redis/', '/test/frameworks/'],
   modulePathIgnorePatterns: ['/test/frameworks/'],
   testTimeout: 420_000,
   maxWorkers: 2,

@@ -13,7 +13,7 @@ const modules = path.join(root, 'build-modules');
 const dist = path.join(root, 'dist');
 const { version } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
 
-const ENTRY_POINTS = ['index', 'pure', 'lodash'];
+const ENTRY_POINTS = ['index', 'pure', 'lodash', 'redis'];
 /** The modules that lib loads by `require` on first use. */
 const LAZY = ['data/data', 'shared/shared-cache', 'report/report'];
 

@@ -13,7 +13,7 @@ test('what `copy` and `shared` need is loaded on first use', () => {
     });
   });
   const dist = path.join(ROOT, 'dist');
-  expect(stages.map((files) => files.filter((file) => file.startsWith(dist)).length)).toEqual([3, 4, 5]);
+  expect(stages.map((files) => files.filter((file) => file.startsWith(dist)).length)).toEqual([3, 4, 6]);
 });
 
 test('a browser bundle takes at most 24 kB gzipped, and has no package.json in it', () => {

@@ -1,7 +1,7 @@
 // Data, taken apart into a flat list from which any number of copies can be built. Neither direction
 // recurses, so depth does not use up the stack.
 
-import type { Kind } from '../support/kinds';
+import { Kind } from '../support/kinds';
 
 export type Primitive = string | number | bigint | boolean | null | undefined;
 
@@ -26,3 +26,15 @@ export interface Piece {
 
 /** A primitive, or the pieces of a graph of objects whose root is the first. */
 export type Blueprint = Primitive | readonly Piece[];
+
+/** Whether `build` can follow a piece without reaching outside the blueprint. */
+export function isSound({ kind, parts }: Piece, pieces: readonly Piece[]): boolean {
+  const [first] = parts;
+  if (kind === Kind.ArrayBuffer || kind === Kind.Buffer) return first instanceof Uint8Array;
+  if (kind >= Kind.DataView)
+    return first instanceof Reference && pieces[first.index]?.kind === Kind.ArrayBuffer;
+  return parts.every(
+    (part) =>
+      typeof part !== 'object' || part === null || (part instanceof Reference && part.index < pieces.length),
+  );
+}

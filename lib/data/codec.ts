@@ -4,7 +4,7 @@ import { Tag } from '../engines/cells';
 import type { Frame, Scratch } from '../engines/scratch';
 import { failure } from '../support/errors';
 import { KIND_NAMES, Kind } from '../support/kinds';
-import { type Blueprint, type Part, Reference, type Piece } from './blueprint';
+import { type Blueprint, type Part, Reference, type Piece, isSound } from './blueprint';
 
 /** Writes a frame. Gives up as soon as it must take more than `mostCells`, and returns nothing. */
 export function writeBlueprint(blueprint: Blueprint, scratch: Scratch, mostCells: number): Frame | undefined {
@@ -54,10 +54,10 @@ const malformed = (): Error =>
 
 const SHORT_TEXT = 12;
 
-class Reader {
+export class Reader {
   constructor(
     private readonly scratch: Scratch,
-    private at: number,
+    public at: number,
     private readonly end: number,
   ) {}
 
@@ -80,19 +80,19 @@ class Reader {
     return pieces;
   }
 
-  private kindAt(at: number): Kind | undefined {
+  kindAt(at: number): Kind | undefined {
     const kind = this.scratch.tagAt(at) - Tag.Object;
     return kind >= 0 && kind < KIND_NAMES.length ? kind : undefined;
   }
 
-  private take(cells: number): number {
+  take(cells: number): number {
     const { at } = this;
     if (cells > this.end - at) throw malformed();
     this.at += cells;
     return at;
   }
 
-  private part(): Part {
+  part(): Part {
     const { scratch } = this;
     const at = this.take(1);
     const number = scratch.numbers[at];
@@ -132,7 +132,7 @@ class Reader {
     }
   }
 
-  private text(length: number): string {
+  text(length: number): string {
     const { units } = this.scratch;
     const from = 4 * this.take(Math.ceil(length / 4));
     let text = '';
@@ -147,16 +147,4 @@ class Reader {
     }
     return text;
   }
-}
-
-/** Whether `build` can follow a piece without reaching outside the blueprint. */
-function isSound({ kind, parts }: Piece, pieces: readonly Piece[]): boolean {
-  const [first] = parts;
-  if (kind === Kind.ArrayBuffer || kind === Kind.Buffer) return first instanceof Uint8Array;
-  if (kind >= Kind.DataView)
-    return first instanceof Reference && pieces[first.index]?.kind === Kind.ArrayBuffer;
-  return parts.every(
-    (part) =>
-      typeof part !== 'object' || part === null || (part instanceof Reference && part.index < pieces.length),
-  );
 }

@@ -4,6 +4,9 @@ import { whyNoAddon } from './addon';
 import { createNativeEngine } from './native-engine';
 import { pureEngine } from './pure-engine';
 
+/** One for all entry points, since the addon has one scratch buffer. */
+export const engine = whyNoAddon === undefined ? createNativeEngine() : pureEngine;
+
 /** The addon if it loads; otherwise the pure engine, after a warning. */
 export function loadBackend(): Backend {
   if (whyNoAddon !== undefined) {
@@ -14,7 +17,6 @@ export function loadBackend(): Backend {
     );
     return withoutSharing(pureEngine, whyNoAddon);
   }
-  const engine = createNativeEngine();
   return {
     engine,
     share(original, settings, fn) {

@@ -29,6 +29,11 @@ export class CoarseClock {
   }
 
   isSurelyBefore(time: number): boolean {
-    return this.isInForce() && this.coarseNow() + this.lead < time;
+    return this.isInForce() && this.latest() < time;
+  }
+
+  /** A time that the real clock has not reached. */
+  latest(): number {
+    return this.coarseNow() + this.lead;
   }
 }

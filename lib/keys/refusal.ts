@@ -10,7 +10,7 @@ const REASONS = {
   unfrozen: ['can change', 'Freeze it', BY_VALUE],
   mutable: ['can change', 'Pass a primitive instead', BY_VALUE],
   noHashCode: ['has equals() but no hashCode()', `Give it a hashCode(), ${DEFINE}`, BY_IDENTITY],
-  identityOnly: ['means nothing in another thread', 'Pass data instead'],
+  identityOnly: ['means nothing in another thread or process', 'Pass data instead'],
   cycle: ['contains itself', 'Break the cycle', BY_IDENTITY],
   tooDeep: ['is nested more than 256 levels deep', 'Flatten it', BY_IDENTITY],
   tooLarge: ['takes the key past 64 MiB', 'Use a smaller value'],

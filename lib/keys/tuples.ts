@@ -67,6 +67,17 @@ export function needsNoRules(count: number, a: unknown, b: unknown, c: unknown):
   return isSmall(a) && (count < 2 || (isSmall(b) && (count < 3 || isSmall(c))));
 }
 
+/** Whether a call's key is always the same, and writing it runs no user code. A long string may be unhashable. */
+export function arePlain(parts: List): boolean {
+  for (let i = 0; i < parts.length; i++) {
+    const part = parts[i];
+    if (typeof part === 'number') continue;
+    if (typeof part === 'string' ? part.length > 2 ** 16 : isObject(part) || typeof part === 'symbol')
+      return false;
+  }
+  return true;
+}
+
 export function fitsTuple(args: List, settings: Settings): boolean {
   for (const value of args) {
     const fits = isObject(value)

@@ -1,5 +1,5 @@
 import type { Cache } from '../cache/cache';
-import { list } from '../cache/every-cache';
+import { listed } from '../cache/listed';
 import { LocalCache } from '../cache/local-cache';
 import { type Claim, Store } from '../cache/store';
 import type { Engine } from '../engines/engine';
@@ -27,7 +27,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
 
   protected createContents(): Entries {
     const entries = new Entries(this, this.layers);
-    if (!this.isListed && (entries.hooks.invalidate || entries.hooks.flush)) list(this);
+    if (!this.isListed && (entries.hooks.invalidate || entries.hooks.flush)) listed.add(this);
     this.isListed = true;
     return entries;
   }

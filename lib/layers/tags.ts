@@ -9,6 +9,15 @@ export function checkTags(tags: readonly unknown[]): void {
   }
 }
 
+export function askTags(tagsOf: AnyFunction, self: unknown, args: readonly unknown[]): string[] {
+  const answer: unknown = tagsOf.apply(self, args as unknown[]);
+  if (!Array.isArray(answer))
+    throw invalidArgument(`The option 'tags' must return an array, not ${describe(answer)}.`);
+  const tags = [...(answer as string[])];
+  checkTags(tags);
+  return tags;
+}
+
 /** The option `tags`. A run is indexed from its start, so that an invalidation keeps its result out. */
 export function tags(host: Host): Layer {
   const tagsOf = host.owner.settings.given.tags as AnyFunction;
@@ -16,11 +25,7 @@ export function tags(host: Host): Layer {
 
   return {
     begin(entry, { self, args }) {
-      const answer: unknown = tagsOf.apply(self, args as unknown[]);
-      if (!Array.isArray(answer))
-        throw invalidArgument(`The option 'tags' must return an array, not ${describe(answer)}.`);
-      checkTags(answer);
-      entry.tags = [...(answer as string[])];
+      entry.tags = askTags(tagsOf, self, args);
       for (const tag of entry.tags)
         if (!index.get(tag)?.add(entry)) index.set(tag, new Set<Entry>().add(entry));
     },

@@ -2,7 +2,7 @@ import { allocate, checked, core } from '../engines/addon';
 import type { Slot } from '../engines/engine';
 import { Mailbox, Status } from '../engines/protocol';
 import { Pulse } from './pulse';
-import { realNow } from './real-time';
+import { realNow } from '../support/real-time';
 
 const links = new Map<string, Link>();
 

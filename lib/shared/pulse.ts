@@ -1,7 +1,7 @@
 import { core } from '../engines/addon';
 import { Mailbox } from '../engines/protocol';
 import { Heap } from '../support/heap';
-import { clearTimeout, realNow, setTimeout } from './real-time';
+import { clearTimeout, realNow, setTimeout } from '../support/real-time';
 
 interface Sleeper {
   readonly ticket: number;

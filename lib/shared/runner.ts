@@ -9,7 +9,7 @@ import { markHandled } from '../support/promises';
 import type { Settings } from '../wrap/settings';
 import type { AnyFunction } from '../wrap/types';
 import type { Link } from './link';
-import { realNow } from './real-time';
+import { realNow } from '../support/real-time';
 import { strandedTickets } from './tickets';
 import type { Values } from './values';
 

@@ -5,23 +5,19 @@ import { type Engine, type Slot, Slots } from '../engines/engine';
 import { Manner, Reply, Status } from '../engines/protocol';
 import type { Frame, Scratch } from '../engines/scratch';
 import type { KeyBuilder } from '../keys/key-builder';
-import { Few } from '../keys/tuples';
+import { Few, arePlain } from '../keys/tuples';
 import { describe } from '../support/describe';
 import { failure } from '../support/errors';
-import { isObject } from '../support/kinds';
 import { markHandled, promising } from '../support/promises';
 import { type Settings, isSet } from '../wrap/settings';
 import type { AnyFunction, CacheStats } from '../wrap/types';
 import { declare } from './declare';
 import { Link } from './link';
-import { realNow } from './real-time';
+import { realNow } from '../support/real-time';
 import { type Replica, Replicas } from './replicas';
 import { type Miss, Runner } from './runner';
 import { unwindSoon } from './tickets';
 import { Values } from './values';
-
-/** Longer than this, a string may be unhashable, and should not be written twice. */
-const LONGEST_PLAIN = 2 ** 16;
 
 /** One function's view of a cache that all threads share. */
 export class SharedCache implements Cache {
@@ -105,15 +101,8 @@ export class SharedCache implements Cache {
     return key === undefined ? args : [key.apply(self, args as unknown[])];
   }
 
-  /** Whether a call's key is always the same, and writing it runs no user code. */
   private arePlain(parts: readonly unknown[]): boolean {
-    for (let i = 0; i < parts.length; i++) {
-      const part = parts[i];
-      if (typeof part === 'number') continue;
-      if (typeof part === 'string' ? part.length > LONGEST_PLAIN : isObject(part) || typeof part === 'symbol')
-        return false;
-    }
-    return this.settings.state === undefined;
+    return arePlain(parts) && this.settings.state === undefined;
   }
 
   /** A slot's replica, made the newest; unless its entry has left or expired, and then the replica goes too. */

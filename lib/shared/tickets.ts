@@ -1,7 +1,7 @@
 // What withdraws a ticket when its call never reaches its `finally`.
 
 import { core } from '../engines/addon';
-import { setImmediate } from './real-time';
+import { setImmediate } from '../support/real-time';
 
 let willUnwind = false;
 

@@ -1,7 +1,7 @@
 import type { ErrorCode } from '../wrap/types';
 
 export function failure(code: ErrorCode, message: string): Error {
-  const Class = /OUT_OF/.test(code) ? RangeError : /TIMEOUT|INTERNAL/.test(code) ? Error : TypeError;
+  const Class = /OUT_OF/.test(code) ? RangeError : /TIMEOUT|STORE|INTERNAL/.test(code) ? Error : TypeError;
   return Object.assign(new Class(message), { code });
 }
 
@@ -9,7 +9,7 @@ export const invalidArgument = (message: string): Error => failure('ERR_FASTCACH
 export const invalidOption = (message: string): Error => failure('ERR_FASTCACHE_INVALID_OPTION', message);
 
 type WarningCode =
-  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES'}`;
+  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE'}`;
 
 export function warn(code: WarningCode, message: string): void {
   const host: Partial<NodeJS.Process> | undefined = globalThis.process;

@@ -63,8 +63,7 @@ const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Mem
         );
       }
       const list = Array.from(args as unknown[]);
-      if (given.length > 2) cache.set(self, list, value);
-      else cache.set(...split(list), value);
+      return given.length > 2 ? cache.set(self, list, value) : cache.set(...split(list), value);
     },
   cache_lock: (cache) => (callback) => {
     if (typeof callback !== 'function')

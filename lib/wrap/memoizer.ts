@@ -49,7 +49,7 @@ function createCache(
 }
 
 /** Throws unless a function can be cached. True if it is declared `async`. */
-function examine(original: unknown): boolean {
+export function examine(original: unknown): boolean {
   if (typeof original !== 'function')
     throw invalidArgument(`Expected a function to cache, not ${describe(original)}.${babelHint(original)}`);
   if ('prototype' in original && /^class[\s{]/.test(Function.prototype.toString.call(original))) {

@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'ERR_FASTCACHE_SHARED_MISMATCH'
   | 'ERR_FASTCACHE_LOCK_TIMEOUT'
   | 'ERR_FASTCACHE_OUT_OF_MEMORY'
+  | 'ERR_FASTCACHE_STORE'
   | 'ERR_FASTCACHE_INTERNAL';
 
 export type UnhashablePolicy = 'error' | 'warning' | 'ignore';
@@ -141,8 +142,8 @@ type Overloads<F> = F extends {
 }
   ? [A1, R1] | [A2, R2] | [A3, R3] | [A4, R4] | [A5, R5] | [A6, R6]
   : never;
-type Args<F extends AnyFunction> = Extract<Overloads<OmitThisParameter<F>>[0], unknown[]>;
-type Result<F extends AnyFunction> = Overloads<OmitThisParameter<F>>[1];
+export type Args<F extends AnyFunction> = Extract<Overloads<OmitThisParameter<F>>[0], unknown[]>;
+export type Result<F extends AnyFunction> = Overloads<OmitThisParameter<F>>[1];
 
 /** The members of a cached function. `Receiver` is `[instance]` where they take the instance first. */
 export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] = []> {

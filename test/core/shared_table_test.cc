@@ -12,7 +12,7 @@ TEST(SharedTable, KeepsItsBoundsAsSizesChange) {
   for (int step = 0; step < 5000; ++step) {
     const Key key(random() % 100);
     const std::size_t size = step % 500 < 400 ? 1 : 1 + random() % 1400;
-    table.Put(key, ValueOf(0, size), step % 2 == 0 ? kForever : Millis(1e6 + random() % 1000));
+    table.Put(key, ValueOf(0, size), step % 2 == 0 ? kForever : Millis(1'000'000 + random() % 1000));
     ASSERT_TRUE(table.CheckInvariants());
     const std::size_t alone = (size + HashedArgs(key).size) * sizeof(Cell) + SharedTable::kEntryOverhead +
                               SharedTable::kSlotOverhead;

@@ -1,0 +1,25 @@
+import { failure, warn } from '../support/errors';
+
+export function storeError(what: string, cause?: unknown): Error {
+  const detail = (cause as Partial<Error> | undefined)?.message;
+  const error = failure('ERR_FASTCACHE_STORE', detail ? `${what}: ${detail}` : `${what}.`);
+  return cause === undefined ? error : Object.assign(error, { cause });
+}
+
+export type Complain = (error: unknown) => void;
+
+/** Tells `on_error` of each error once, however many calls it has hit. Nothing that it does can fail a call. */
+export function complainingTo(onError: ((error: Error) => unknown) | undefined): Complain {
+  const told = new WeakSet<Error>();
+  let hasWarned = false;
+  const warnOnce = ({ message }: Error): void => {
+    if (!hasWarned)
+      warn('FASTCACHE_STORE', `${message} Calls go on without it. To hear of later faults, set 'on_error'.`);
+    hasWarned = true;
+  };
+  return (error) => {
+    if (told.has(error as Error)) return;
+    told.add(error as Error);
+    new Promise((done) => done((onError ?? warnOnce)(error as Error))).catch(() => {});
+  };
+}
