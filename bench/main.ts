@@ -8,13 +8,14 @@ import { measureFootprint } from './footprint';
 import { measureInvalidation } from './invalidation';
 import { UsageError } from './key-log';
 import { measureMemory } from './memory';
+import { measureRedis } from './redis';
 import { SECTIONS } from './rows';
 import { measureThreads } from './threads';
 import { measureTrace } from './trace';
 import { measureWorkloads } from './workloads';
 
 const WITH_ROWS = ['workloads', 'options', ...Object.keys(SECTIONS)];
-const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'threads'];
+const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'threads', 'redis'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
        npm run bench -- --trace FILE [--sizes 300,1200,3000]
@@ -53,6 +54,7 @@ async function main(): Promise<void> {
   for (const section of positionals.length > 0 ? positionals : everything) {
     if (section === 'memory') await measureMemory();
     else if (section === 'threads') await measureThreads();
+    else if (section === 'redis') await measureRedis();
     else if (section === 'footprint') measureFootprint();
     else if (section === 'invalidation') measureInvalidation();
     else if (section === 'options') await measureWorkloads(section, values.row ?? '');

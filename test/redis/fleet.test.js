@@ -1,4 +1,5 @@
 const { isDeepStrictEqual } = require('node:util');
+const { inChild } = require('../support/child');
 const { sampleData } = require('../support/data');
 const { deferred, errorWith } = require('../support/engines');
 const { sleep } = require('../support/tools');
@@ -224,6 +225,19 @@ describe.each([
       await fleet.close();
       await until(() => subscribers() === 0);
       expect([await f(), f.cache_stats().remote_hits, fleet.errors]).toEqual([1, 1, []]);
+    });
+
+    test('a process can end without closing its fleet', () => {
+      const main = async ([clientName, server]) => {
+        const { client, end } = await require('./test/redis/clients').CLIENTS[clientName](server);
+        const value = await require('fastcache/redis')
+          .redis_cache(client, { timeout: 10_000 })
+          .memoize(() => 'done', { name: 'end', ttl: 1 })();
+        return (end(), value);
+      };
+      expect(
+        inChild(main, [clientName, { port: server.port, nodes: server.nodes?.length }], { timeout: 20_000 }),
+      ).toBe('done');
     });
 
     test('key, typed, copy and maxsize work as in one process', async () => {

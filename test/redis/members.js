@@ -55,7 +55,7 @@ async function runMember({ clientName, server, main, data, options }) {
   process.on('disconnect', () => process.exit());
   const { client } = await CLIENTS[clientName](server);
   const fleet = redis_cache(client, { on_error() {}, ...options });
-  process.send({ result: await eval(main)(fleet, data, require('../support/tools')) });
+  process.send({ result: await eval(`(${main})`)(fleet, data, require('../support/tools')) });
 }
 
 if (require.main === module) runMember(JSON.parse(process.argv[2]));

@@ -1,0 +1,93 @@
+// A child process that holds one contender on one row of the Redis section.
+
+import { randomUUID } from 'node:crypto';
+import { createCache } from 'async-cache-dedupe';
+import { memoize } from 'fastcache';
+import { redis_cache } from 'fastcache/redis';
+import { Redis } from 'ioredis';
+import { times } from './random';
+import { HOST } from './redis-server';
+import { serveRounds } from './rounds';
+
+type Product = ReturnType<typeof productOf>;
+type Get = (id: number) => Promise<Product>;
+
+export type Load = 'copy' | 'remote' | 'miss' | 'burst';
+
+const [port, name, load] = process.argv.slice(2) as [string, string, Load];
+const connection = { host: HOST, port: Number(port) };
+const prefix = randomUUID();
+const ttl = 600_000;
+
+const productOf = (id: number) => ({
+  id,
+  name: `Green tea ${id}`,
+  cents: 250,
+  tags: ['new', 'sale'],
+  stock: { here: 7, ordered: 20 },
+});
+const find = (id: number): Promise<Product> => Promise.resolve(productOf(id));
+
+/** Each keeps copies in this process only for the row that is about them. Nothing, if it cannot do the row. */
+const CONTENDERS: Record<string, () => Get | undefined | Promise<Get>> = {
+  fastcache: () =>
+    redis_cache(new Redis(connection), { prefix, timeout: 10_000 }).memoize(find, {
+      name: 'find',
+      ttl,
+      maxsize: load === 'copy' ? 1000 : 10,
+    }),
+
+  async bentocache() {
+    const { BentoCache, bentostore } = await import('bentocache');
+    const { memoryDriver } = await import('bentocache/drivers/memory');
+    const { redisBusDriver, redisDriver } = await import('bentocache/drivers/redis');
+    const store = bentostore().useL2Layer(redisDriver({ connection }));
+    if (load === 'copy')
+      store
+        .useL1Layer(memoryDriver({ maxItems: 1000, serialize: false }))
+        .useBus(redisBusDriver({ connection }));
+    const cache = new BentoCache({ default: 'store', prefix, stores: { store } });
+    return (id) => cache.getOrSet({ key: `${id}`, ttl, factory: () => find(id) });
+  },
+
+  'async-cache-dedupe'() {
+    if (load === 'copy') return undefined;
+    const cache = createCache({
+      ttl: ttl / 1000,
+      storage: { type: 'redis', options: { client: new Redis({ ...connection, keyPrefix: prefix }) } },
+    }).define('find', find);
+    return (id) => cache.find(id);
+  },
+
+  floor() {
+    if (load === 'copy') return memoize(find, { maxsize: 1000 });
+    const client = new Redis(connection);
+    return async (id) => {
+      const text = await client.get(`${prefix}:${id}`);
+      if (text !== null) return JSON.parse(text) as Product;
+      const product = await find(id);
+      await client.set(`${prefix}:${id}`, JSON.stringify(product), 'PX', ttl);
+      return product;
+    };
+  },
+};
+
+const CALLS = { copy: 50_000, remote: 1000, miss: 500, burst: 10_000 };
+
+async function main(): Promise<void> {
+  const get: Get | undefined = await CONTENDERS[name]();
+  if (get === undefined) return serveRounds(undefined);
+  const calls = CALLS[load];
+  let next = 0;
+  const keyOf = (at: number): number => (load === 'miss' ? next++ : load === 'copy' ? at % 100 : at);
+  const round = async (): Promise<number> => {
+    const start = performance.now();
+    if (load === 'burst') await Promise.all(times(calls, get));
+    else for (let at = 0; at < calls; at++) await get(keyOf(at));
+    return ((performance.now() - start) * 1e6) / calls;
+  };
+  for (let i = 0; i < 6; i++) await round();
+  serveRounds(round, (await get(7)).id);
+}
+
+void main();

@@ -1,0 +1,31 @@
+import type { Load } from './redis-contestant';
+import { startServer } from './redis-server';
+import { figure, printTable, progress, ratio } from './report';
+import { race } from './rounds';
+
+const LOADS: Record<Load, string> = {
+  copy: "a hit on this process's copy",
+  remote: 'a hit in Redis',
+  miss: 'a miss',
+  burst: '10,000 hits in Redis at once',
+};
+
+const NAMES = ['fastcache', 'bentocache', 'async-cache-dedupe', 'floor'];
+
+export async function measureRedis(): Promise<void> {
+  const server = await startServer();
+  const lines: string[][] = [];
+  try {
+    for (const [load, title] of Object.entries(LOADS)) {
+      progress(`redis: ${title}`);
+      const times = await race(
+        'redis-contestant.js',
+        NAMES.map((name) => [String(server.port), name, load]),
+      );
+      lines.push([title, ...times.map(figure), ratio((times[0] as number) / (times[3] as number))]);
+    }
+  } finally {
+    await server.stop();
+  }
+  printTable('Redis', ['ns a call', ...NAMES, 'time vs floor'], lines);
+}
