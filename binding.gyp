@@ -17,7 +17,7 @@
       "msvs_settings": {"VCCLCompilerTool": {"ExceptionHandling": 1}},
       "conditions": [
         ["OS=='win'", {"defines!": ["_HAS_EXCEPTIONS=0"], "defines": ["NOMINMAX"]}],
-        ["OS=='linux'", {"libraries": ["-ldl"]}]
+        ["OS=='linux'", {"libraries": ["-ldl"], "cflags_cc": ["-include", "addon/old_linux.h"]}]
       ]
     }
   ]

@@ -83,7 +83,11 @@ function memoize<F extends AnyFunction>(
 /** The class of new caches. Assign another, such as WeakMap, to change it. */
 memoize.Cache = QuickMap as memoize.MapCacheConstructor;
 
-// Node finds the names that `import` may use by looking for assignments like this one.
+/** For `import { memoize }`, as from `lodash` itself. */
+memoize.memoize = memoize;
+
+// Node finds the names that `import` may use by looking for assignments like these.
+(exports as typeof memoize).memoize = memoize;
 (exports as typeof memoize).Cache = memoize.Cache;
 
 /* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-explicit-any -- as lodash types them */

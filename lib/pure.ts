@@ -4,10 +4,13 @@ import { JAVASCRIPT_DEFAULTS, PYTHON_DEFAULTS, createMemoizer, withoutSharing } 
 
 export * from './wrap/common';
 
-const backend = withoutSharing(pureEngine, "Import from 'fastcache' in Node.js, not from 'fastcache/pure'.");
+const backend = /* @__PURE__ */ withoutSharing(
+  pureEngine,
+  "Import from 'fastcache' in Node.js, not from 'fastcache/pure'.",
+);
 
 /** Always `'js'` here. */
-export const engine: 'native' | 'js' = backend.engine.name;
+export const engine: 'native' | 'js' = 'js';
 
 /** Caches a function, with Python's defaults: 128 entries, and mutable arguments refused. */
 export const clru_cache: Memoizer = /* @__PURE__ */ createMemoizer(backend, PYTHON_DEFAULTS);

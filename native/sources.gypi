@@ -3,7 +3,7 @@
     "addon/addon.cc",
     "addon/copies.cc",
     "addon/links.cc",
-    "addon/old_libstdcxx.cc",
+    "addon/old_linux.cc",
     "addon/pin.cc",
     "addon/scratch.cc",
     "addon/tables.cc",

@@ -2,7 +2,7 @@
 // Joins the modules that tsc has left in build-modules into the few files of dist, since Node takes about as
 // long to find and open a module as to run it.
 
-const { cpSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
 const { transformSync } = require('esbuild');
 const { rollup } = require('rollup');
@@ -78,7 +78,7 @@ async function bundle(names) {
   });
 }
 
-/** Browsers get one file, in which nothing is loaded late, and which has no report. */
+/** A bundle loads nothing late, and has no report. */
 const loadAtOnce = {
   name: 'load-at-once',
   /** @param {string} code */
@@ -90,16 +90,26 @@ const loadAtOnce = {
   },
 };
 
-/** `fastcache/pure` in one piece: as an ES module, from which bundlers drop what is not used, and as CommonJS. */
-async function bundleForBrowsers() {
+/** `fastcache/pure` as ES modules, of which a bundler takes only those that are used, and as one CommonJS file. */
+async function bundleForBundlers() {
   const build = await rollup({ input: moduleFile('pure'), plugins: [loadAtOnce, fillIn] });
-  const [{ code }] = (await build.generate({ format: 'es' })).output;
+  const [whole] = (await build.generate({ format: 'es' })).output;
   const mangleProps = new RegExp(`^(${privateNames(path.join(root, 'lib', 'pure.ts')).join('|')})$`);
-  writeFileSync(path.join(dist, 'browser.mjs'), transformSync(code, { mangleProps }).code);
-  writeFileSync(
-    path.join(dist, 'browser.js'),
-    transformSync(code, { mangleProps, format: 'cjs', banner: "'use strict';" }).code,
-  );
+  const { code, mangleCache } = transformSync(whole.code, {
+    mangleProps,
+    mangleCache: {},
+    format: 'cjs',
+    banner: "'use strict';",
+  });
+  writeFileSync(path.join(dist, 'browser.js'), code);
+  for (const part of (
+    await build.generate({ format: 'es', preserveModules: true, entryFileNames: '[name].mjs' })
+  ).output) {
+    const file = path.join(dist, 'esm', part.fileName);
+    mkdirSync(path.dirname(file), { recursive: true });
+    if (part.type === 'chunk')
+      writeFileSync(file, transformSync(part.code, { mangleProps, mangleCache }).code);
+  }
 }
 
 async function main() {
@@ -107,7 +117,7 @@ async function main() {
   // The lodash replacement stands alone, so that it loads none of the rest.
   await bundle(['lodash']);
   await bundle([...ENTRY_POINTS.filter((name) => name !== 'lodash'), ...LAZY]);
-  await bundleForBrowsers();
+  await bundleForBundlers();
   ENTRY_POINTS.forEach(copyTypes);
 }
 

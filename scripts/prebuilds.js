@@ -1,14 +1,11 @@
 // @ts-check
 // Makes the prebuild for this platform, and one for each further Linux architecture that is named here or in
-// FASTCACHE_CROSS. Older ones go first, so that no tarball can hold a stale binary.
+// FASTCACHE_CROSS.
 //
 //   node scripts/prebuilds.js [arm64]
 
 const { execFileSync } = require('node:child_process');
-const { readdirSync, rmSync } = require('node:fs');
-const path = require('node:path');
-
-const root = path.join(__dirname, '..');
+const { removePrebuilds, root } = require('./prebuild-folder');
 
 /** @type {Record<string, string | undefined>} */
 const TOOL_PREFIXES = { arm64: 'aarch64-linux-gnu-', x64: 'x86_64-linux-gnu-' };
@@ -32,9 +29,7 @@ const crossTargets = [...process.argv.slice(2), ...(process.env.FASTCACHE_CROSS?
 const unknown = crossTargets.find((arch) => !TOOL_PREFIXES[arch]);
 if (unknown !== undefined) throw new Error(`Cannot cross-compile for '${unknown}'. Name arm64 or x64.`);
 
-for (const entry of readdirSync(path.join(root, 'prebuilds'), { withFileTypes: true })) {
-  if (entry.isDirectory()) rmSync(path.join(root, 'prebuilds', entry.name), { recursive: true });
-}
+removePrebuilds();
 for (const arch of crossTargets) {
   const prefix = TOOL_PREFIXES[arch];
   prebuildify(['--arch', arch], {

@@ -1,4 +1,5 @@
 import { failure } from '../support/errors';
+import { obstacleFrom, obstacleIn } from './obstacles';
 import { type Addon, Control, type Core, PROTOCOL, Refused, Reply } from './protocol';
 
 /** This copy of the wrapper's connection to the addon. */
@@ -9,9 +10,6 @@ interface Session {
   /** A buffer for the addon to hold. One of the wrapper's own realm would keep that realm alive for good. */
   readonly allocate: (bytes: number) => SharedArrayBuffer;
 }
-
-const UNBUNDLE = 'Mark fastcache as external in your bundler (for esbuild, --external:fastcache)';
-const REBUILD = "Install Python, make and a C++17 compiler, then run 'npm rebuild fastcache'";
 
 /** Passes an answer of the addon's on, unless it is a refusal. */
 export function checked<T>(answer: T): T {
@@ -29,10 +27,8 @@ export function checked<T>(answer: T): T {
 
 /** A session, or else why there can be none and what to do about it. */
 function openSession(): Session | string {
-  // In a bundle, the search below would start in some other package, and might load that one's addon.
-  if (typeof __filename !== 'string' || !/[\\/]dist[\\/]fastcache-native\.js$/.test(__filename)) {
-    return `The addon cannot be loaded from a bundle. ${UNBUNDLE}.`;
-  }
+  const obstacle = obstacleIn(typeof __filename === 'string' ? __filename : undefined);
+  if (obstacle !== undefined) return obstacle;
   try {
     const addon = (require('node-gyp-build') as (root: string) => Addon)(`${__dirname}/..`);
     if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
@@ -47,8 +43,7 @@ function openSession(): Session | string {
       allocate,
     };
   } catch (error) {
-    const [cause] = String((error as Partial<Error> | undefined)?.message ?? error).split('\n');
-    return `The addon could not be loaded (${cause.trim()}). ${REBUILD}.`;
+    return obstacleFrom(error);
   }
 }
 

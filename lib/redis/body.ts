@@ -100,7 +100,7 @@ function readJson(json: string): unknown {
 export function readBody(digest: string, body: string): unknown {
   try {
     const json = body.slice(CHECKSUM + 1);
-    if (!body.startsWith(checksumOf(digest, json)))
+    if (!body.startsWith(`${checksumOf(digest, json)} `))
       throw new Error('it is damaged, foreign or of a newer format');
     return readJson(json);
   } catch (error) {

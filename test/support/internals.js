@@ -6,7 +6,13 @@ const { ROOT } = require('./child');
 function loadInternals(...names) {
   const contents = names.map((name) => `export * from './${name}.js';`).join('\n');
   const stdin = { contents, resolveDir: path.join(ROOT, 'build-modules') };
-  const [{ text }] = buildSync({ stdin, bundle: true, platform: 'node', format: 'cjs', write: false }).outputFiles;
+  const [{ text }] = buildSync({
+    stdin,
+    bundle: true,
+    platform: 'node',
+    format: 'cjs',
+    write: false,
+  }).outputFiles;
   const module = {};
   new Function('module', 'require', text)(module, require);
   return module.exports;

@@ -9,7 +9,8 @@ function createProject() {
   const modules = path.join(folder, 'node_modules');
   fs.mkdirSync(modules);
   fs.symlinkSync(ROOT, path.join(modules, 'fastcache'), 'junction');
-  fs.symlinkSync(path.join(ROOT, 'node_modules', '@types'), path.join(modules, '@types'), 'junction');
+  for (const name of ['@types', 'redis'])
+    fs.symlinkSync(path.join(ROOT, 'node_modules', name), path.join(modules, name), 'junction');
   afterAll(() => fs.rmSync(folder, { recursive: true }));
   return folder;
 }

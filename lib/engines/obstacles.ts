@@ -1,0 +1,35 @@
+// Why the addon cannot be loaded, and what to do about it.
+
+const LOAD_LATER = "load it from node_modules with createRequire(process.execPath)('fastcache')";
+
+/** What stands in the way before anything has been tried. */
+export function obstacleIn(filename: string | undefined): string | undefined {
+  // In a bundle, the search for the binary would start in some other package, and might load that one's addon.
+  const isBundled = !/[\\/]dist[\\/]fastcache-native\.js$/.test(filename ?? '');
+  const host: Partial<NodeJS.Process> | undefined = globalThis.process;
+  if (!isBundled && !host?.execArgv?.some((flag) => flag.startsWith('--build-snapshot'))) return undefined;
+  if (host?.getBuiltinModule?.('node:v8')?.startupSnapshot?.isBuildingSnapshot()) {
+    return `A startup snapshot cannot hold the addon. Leave fastcache out, and once the snapshot is restored ${LOAD_LATER}.`;
+  }
+  if (host?.getBuiltinModule?.('node:sea')?.isSea()) {
+    return `A single executable cannot hold the addon. Leave fastcache out of its bundle, and ${LOAD_LATER}.`;
+  }
+  return 'The addon cannot be loaded from a bundle. Mark fastcache as external in your bundler (for esbuild, --external:fastcache).';
+}
+
+export function obstacleFrom(error: unknown): string {
+  const { code, message, resource } = Object(error) as { code?: string; message?: string; resource?: string };
+  if (code === 'ERR_ACCESS_DENIED') {
+    return `Node's permission model does not let it look for its addon. Start Node with --allow-addons and --allow-fs-read=${resource}.`;
+  }
+  if (code === 'ERR_DLOPEN_DISABLED') {
+    return process.permission
+      ? "Node's permission model forbids addons. Start Node with --allow-addons."
+      : 'Addons are switched off. Start Node without --no-addons.';
+  }
+  const [cause] = String(message ?? error).split('\n');
+  return (
+    `The addon could not be loaded (${cause.trim()}). Install Python, make and a C++17 compiler, then run 'npm rebuild fastcache'. ` +
+    "On npm 12, first run 'npm install-scripts approve fastcache'; with pnpm, run 'pnpm approve-builds' instead."
+  );
+}
