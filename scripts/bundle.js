@@ -92,7 +92,11 @@ const loadAtOnce = {
 
 /** `fastcache/pure` as ES modules, of which a bundler takes only those that are used, and as one CommonJS file. */
 async function bundleForBundlers() {
-  const build = await rollup({ input: moduleFile('pure'), plugins: [loadAtOnce, fillIn] });
+  const build = await rollup({
+    input: moduleFile('pure'),
+    plugins: [loadAtOnce, fillIn],
+    treeshake: { moduleSideEffects: false },
+  });
   const [whole] = (await build.generate({ format: 'es' })).output;
   const mangleProps = new RegExp(`^(${privateNames(path.join(root, 'lib', 'pure.ts')).join('|')})$`);
   const { code, mangleCache } = transformSync(whole.code, {
