@@ -24,6 +24,37 @@ test('a browser bundle takes at most 24 kB gzipped, and has no package.json in i
   expect(text).not.toContain('devDependencies');
 });
 
+test.each(['fastcache', 'fastcache/pure'])('a bundler drops what a program does not use of %s', (entry) => {
+  const bundleOf = (name) => {
+    const stdin = {
+      contents: `import { ${name} } from '${entry}'; globalThis.used = ${name};`,
+      resolveDir: ROOT,
+    };
+    const { outputFiles, warnings } = buildSync({ stdin, bundle: true, minify: true, write: false });
+    expect(warnings).toEqual([]);
+    return outputFiles[0].text;
+  };
+  expect(bundleOf('hash')).not.toContain('cache_info');
+  expect(bundleOf('memoize')).not.toContain('define_key takes');
+});
+
+test('import and require give one instance, and lodash has a named export too', () => {
+  const same = inChild(async () => {
+    const pairs = [
+      ['fastcache', 'memoize'],
+      ['fastcache/pure', 'memoize'],
+      ['fastcache/redis', 'redis_cache'],
+      ['fastcache/lodash', 'memoize'],
+    ];
+    const named = await Promise.all(
+      pairs.map(async ([entry, name]) => (await import(entry))[name] === (require(entry)[name] ?? NaN)),
+    );
+    const { default: lodash, memoize } = await import('fastcache/lodash');
+    return [...named, lodash === memoize];
+  });
+  expect(same).toEqual(Array(5).fill(true));
+});
+
 onBothEngines((_, entry) => {
   test.each([1, 2])('recursion on %i arguments goes at least 60%% as deep as through a Map', (count) => {
     const depthWith = (wrapper) =>

@@ -1,4 +1,4 @@
-# Builds and tests a prebuild on each platform, then packs them all into one tarball.
+# Makes the tarball with all prebuilds, and runs the suite on its prebuild on each system.
 name: prebuilds
 
 on:
@@ -9,8 +9,29 @@ on:
 permissions:
   contents: read
 
+env:
+  # The checkout is there for its tests. The package under test is the tarball's.
+  TEST_TARBALL: >-
+    npm ci --ignore-scripts && npm run prepare && tar -xzf fastcache-*.tgz --strip-components=1 &&
+    npx tsc -p bench && PREBUILDS_ONLY=1 npx jest
+
 jobs:
-  host:
+  pack:
+    runs-on: ubuntu-22.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: npm ci
+      - run: npm run pack:all
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarball
+          path: fastcache-*.tgz
+
+  test:
+    needs: pack
     strategy:
       fail-fast: false
       matrix:
@@ -21,50 +42,11 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
-      - run: npm ci
-      - run: npm run prebuilds
-      - run: npx tsc -p bench
-      - run: npx jest
-        env:
-          PREBUILDS_ONLY: 1
-      - uses: actions/upload-artifact@v4
-        with:
-          name: prebuild-${{ matrix.os }}
-          path: prebuilds
-
-  musl:
-    strategy:
-      fail-fast: false
-      matrix:
-        os: [ubuntu-22.04, ubuntu-22.04-arm]
-    runs-on: ${{ matrix.os }}
-    steps:
-      - uses: actions/checkout@v4
-      - run: >
-          docker run --rm --volume "$PWD:/source" --workdir /source node:20-alpine sh -c
-          'apk add g++ make python3 && npm ci && npm run prebuilds && npx tsc -p bench && PREBUILDS_ONLY=1 npx jest'
-      - uses: actions/upload-artifact@v4
-        with:
-          name: prebuild-musl-${{ matrix.os }}
-          path: prebuilds
-
-  pack:
-    needs: [host, musl]
-    runs-on: ubuntu-22.04
-    steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with:
-          node-version: 20
-      - run: npm ci
       - uses: actions/download-artifact@v4
         with:
-          pattern: prebuild-*
-          path: prebuilds
-          merge-multiple: true
-      # Without scripts, since prepack would replace the prebuilds with this platform's alone.
-      - run: npm pack --ignore-scripts
-      - uses: actions/upload-artifact@v4
-        with:
           name: tarball
-          path: fastcache-*.tgz
+      - run: sh -c "$TEST_TARBALL"
+        shell: bash
+      - if: runner.os == 'Linux'
+        name: The same on Alpine
+        run: docker run --rm --volume "$PWD:/source" --workdir /source node:20-alpine sh -c "$TEST_TARBALL"

@@ -29,8 +29,9 @@ export function checked<T>(answer: T): T {
 function openSession(): Session | string {
   const obstacle = obstacleIn(typeof __filename === 'string' ? __filename : undefined);
   if (obstacle !== undefined) return obstacle;
+  const folder = __dirname.slice(0, -'/dist'.length);
   try {
-    const addon = (require('node-gyp-build') as (root: string) => Addon)(`${__dirname}/..`);
+    const addon = (require('node-gyp-build') as (root: string) => Addon)(folder);
     if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
     const Shared = addon.realm.SharedArrayBuffer;
     const allocate = (bytes: number): SharedArrayBuffer => new Shared(bytes);
@@ -43,7 +44,7 @@ function openSession(): Session | string {
       allocate,
     };
   } catch (error) {
-    return obstacleFrom(error);
+    return obstacleFrom(error, folder);
   }
 }
 

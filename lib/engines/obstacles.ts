@@ -17,7 +17,7 @@ export function obstacleIn(filename: string | undefined): string | undefined {
   return 'The addon cannot be loaded from a bundle. Mark fastcache as external in your bundler (for esbuild, --external:fastcache).';
 }
 
-export function obstacleFrom(error: unknown): string {
+export function obstacleFrom(error: unknown, packageFolder: string): string {
   const { code, message, resource } = Object(error) as { code?: string; message?: string; resource?: string };
   if (code === 'ERR_ACCESS_DENIED') {
     return `Node's permission model does not let it look for its addon. Start Node with --allow-addons and --allow-fs-read=${resource}.`;
@@ -30,6 +30,6 @@ export function obstacleFrom(error: unknown): string {
   const [cause] = String(message ?? error).split('\n');
   return (
     `The addon could not be loaded (${cause.trim()}). Install Python, make and a C++17 compiler, then run 'npm rebuild fastcache'. ` +
-    "On npm 12, first run 'npm install-scripts approve fastcache'; with pnpm, run 'pnpm approve-builds' instead."
+    `Where install scripts are blocked (npm 12, pnpm 10), run 'npx node-gyp@12 rebuild -C "${packageFolder}"' instead.`
   );
 }

@@ -1,4 +1,10 @@
-find_package(GTest REQUIRED)
+# An installed GoogleTest is of no use with another standard library.
+set(FASTCACHE_GTEST_SOURCE "" CACHE PATH "GoogleTest's sources, to build instead of finding it installed")
+if(FASTCACHE_GTEST_SOURCE)
+  add_subdirectory(${FASTCACHE_GTEST_SOURCE} googletest EXCLUDE_FROM_ALL)
+else()
+  find_package(GTest REQUIRED)
+endif()
 include(GoogleTest)
 
 add_executable(core_tests allocation_test.cc hash_test.cc key_table_test.cc lru_table_test.cc shared_table_test.cc threads_test.cc)

@@ -1,7 +1,7 @@
 // Checked by tsc under each kind of resolution, then run in Node and in a browser.
 
 import { type CacheInfo, engine, memoize } from 'fastcache';
-import lodashMemoize from 'fastcache/lodash';
+import lodashMemoize, { memoize as namedMemoize } from 'fastcache/lodash';
 import * as pure from 'fastcache/pure';
 
 const total = memoize((list: number[]) => [list.reduce((a, b) => a + b)], {
@@ -13,7 +13,7 @@ const results: number[] = [
   ...total([1, 2]),
   ...total([1, 2]),
   pure.clru_cache(Math.abs)(-4),
-  lodashMemoize(Math.abs)(-5),
+  lodashMemoize(namedMemoize(Math.abs))(-5),
 ];
 const info: CacheInfo = total.cache_info();
 
