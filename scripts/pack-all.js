@@ -3,12 +3,13 @@
 //
 //   node scripts/pack-all.js [--no-pack] [target...]
 
-const { execFileSync, execSync } = require('node:child_process');
-const { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { execSync } = require('node:child_process');
+const { mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 const headers = require('node-api-headers');
 const { removePrebuilds, root } = require('./prebuild-folder');
+const { installZig, tools } = require('./zig');
 
 /** By Zig's name for the target: the file in `prebuilds`. The versions are the oldest that Node 20 runs on. */
 const TARGETS = new Map([
@@ -20,35 +21,6 @@ const TARGETS = new Map([
   ['x86_64-macos.10.15', 'darwin-x64/fastcache.node'],
   ['x86_64-windows-gnu', 'win32-x64/fastcache.node'],
 ]);
-
-const ZIG_VERSION = '0.16.0';
-const tools = path.join(root, 'build-zig');
-
-/** 400 MB, and so not among the dependencies. */
-function installZig() {
-  const packages = [`${process.platform}-${process.arch}`, 'lib'];
-  const [binary, lib] = packages.map((name) => path.join(tools, 'node_modules', '@zigc', name));
-  mkdirSync(tools, { recursive: true });
-  writeFileSync(path.join(tools, 'package.json'), '{ "private": true }');
-  if (!existsSync(binary) || !existsSync(lib)) {
-    const names = packages.map((name) => `@zigc/${name}@${ZIG_VERSION}`).join(' ');
-    execSync(`npm install --ignore-scripts --no-save ${names}`, { cwd: tools, stdio: ['ignore', 2, 2] });
-  }
-  const env = {
-    ...process.env,
-    ZIG_LIB_DIR: lib,
-    ZIG_GLOBAL_CACHE_DIR: path.join(tools, 'cache'),
-    ZIG_LOCAL_CACHE_DIR: path.join(tools, 'cache'),
-  };
-  /** @param {string[]} args */
-  return (args) =>
-    execFileSync(path.join(binary, 'bin', 'zig'), args, {
-      cwd: root,
-      env,
-      stdio: ['ignore', 'ignore', 'pipe'],
-      maxBuffer: 2 ** 30,
-    });
-}
 
 /**
  * A DLL names the file that it imports from, but Node-API is in whichever executable is the host: node.exe,
