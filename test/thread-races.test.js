@@ -241,7 +241,7 @@ test('a second installed copy warns of a name that both use, and of no other', (
       const visit = (copy) => {
         const warnings = [];
         process.emitWarning = (message, { code }) => warnings.push(`${code}: ${message}`);
-        delete process.env.FASTCACHE_PREBUILD;
+        for (const name of ['FASTCACHE_PREBUILD', 'PREBUILDS_ONLY']) delete process.env[name];
         for (const shared of ['own', 'both', 'both']) require(copy).memoize(Number, { shared });
         return warnings;
       };

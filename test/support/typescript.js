@@ -5,12 +5,18 @@ const { ROOT, runNode } = require('./child');
 
 /** A folder outside the checkout, in which `fastcache` and the packages that docs use can be imported. */
 function createProject() {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'fastcache-test-'));
-  const modules = path.join(folder, 'node_modules');
-  fs.mkdirSync(modules);
-  fs.symlinkSync(ROOT, path.join(modules, 'fastcache'), 'junction');
-  for (const name of ['@types', 'redis'])
-    fs.symlinkSync(path.join(ROOT, 'node_modules', name), path.join(modules, name), 'junction');
+  let folder = fs.mkdtempSync(path.join(os.tmpdir(), 'fastcache-test-'));
+  const link = (target, name) => fs.symlinkSync(target, path.join(folder, 'node_modules', name), 'junction');
+  try {
+    fs.mkdirSync(path.join(folder, 'node_modules'));
+    link(ROOT, 'fastcache');
+    for (const name of ['@types', 'redis']) link(path.join(ROOT, 'node_modules', name), name);
+  } catch (error) {
+    // Wine has no links. Inside the checkout, the package can import itself.
+    if (error.code !== 'ENOTSUP') throw error;
+    fs.rmSync(folder, { recursive: true });
+    folder = fs.mkdtempSync(path.join(ROOT, 'build-project-'));
+  }
   afterAll(() => fs.rmSync(folder, { recursive: true }));
   return folder;
 }
@@ -18,6 +24,7 @@ function createProject() {
 /** Runs the real `tsc` on files in a project. */
 function tsc(folder, args) {
   const common = [
+    '--ignoreConfig',
     '--strict',
     '--target',
     'es2022',
