@@ -131,7 +131,7 @@ export class Store {
 
   claimOne(a: unknown): Claim {
     const slot = this.probeOne(a);
-    return this.renew(slot) ? slot : this.locate(true, slot, 1, a);
+    return this.renew(slot) ? slot : this.missOne(slot, a);
   }
 
   claimFew(count: number, a: unknown, b: unknown, c: unknown): Claim {
@@ -312,6 +312,15 @@ export class Store {
     if (this.hasState || !needsNoRules(count, a, b, c))
       return this.locateByRules(claiming, listOf(count, a, b, c));
     return this.locateTuple(claiming, count, a, b, c);
+  }
+
+  /** As `locate`, with short cuts for a new object and for a number in a large table. */
+  private missOne(running: Slot, a: unknown): Claim {
+    if (running !== Slots.None) return this.join(running);
+    if (typeof a === 'object' && this.holdsAnyObject) return this.locateInMap(true, a);
+    if (typeof a === 'number' && this.integers !== undefined)
+      return this.locatePromoted(true, 1, a, undefined, undefined);
+    return this.locate(true, running, 1, a);
   }
 
   private locateByRules(claiming: boolean, given: List): Claim {
