@@ -30,7 +30,8 @@ local function currentStamp(create)
     local generation = read(KEYS[at])
     if not generation or not generation:find('^[%w_-]+$') then
       if not create then return false end
-      generation = token
+      -- A client may send a command twice, and that must not make the same generation again.
+      generation = token .. redis.call('TIME')[2]
       redis.call('SET', KEYS[at], generation, 'PX', create)
     end
     generations[at - 2] = generation
