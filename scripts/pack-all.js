@@ -7,6 +7,8 @@ const { execSync } = require('node:child_process');
 const { mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
+/** @type {{ include_dir: string, symbols: { v8: Record<string, string[]> } }} */
+// @ts-expect-error: it has no types
 const headers = require('node-api-headers');
 const { removePrebuilds, root } = require('./prebuild-folder');
 const { installZig, tools } = require('./zig');

@@ -48,12 +48,11 @@ onBothEngines(({ memoize, invalidate, clear_all }, entry) => {
       counter(memoize, options),
     );
     const running = memoize(() => clear_all());
-    const shared = counter(require('fastcache').memoize, { shared: `clear_all ${entry}` });
-    [...functions, ...functions, shared, running].forEach((f) => f());
+    [...functions, ...functions, running].forEach((f) => f());
     expect(dispose.mock.calls).toEqual([[1, 'cleared']]);
     for (const f of [...functions, running])
       expect(f.cache_info()).toMatchObject({ hits: 0, misses: 0, currsize: 0 });
-    expect([...functions, ...functions, shared].map((f) => f())).toEqual([...Array(8).fill(2), 1]);
+    expect([...functions, ...functions].map((f) => f())).toEqual(Array(8).fill(2));
   });
 
   describe('size', () => {

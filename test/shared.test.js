@@ -1,7 +1,7 @@
 // A shared cache inside Jest: its options, members and results. threads.test.js has the races.
 
 const { randomUUID } = require('node:crypto');
-const { clru_cache, memoize } = require('fastcache');
+const { clear_all, clru_cache, memoize } = require('fastcache');
 const { Point, counter, deferred, errorWith } = require('./support/engines');
 const tools = require('./support/tools');
 
@@ -77,6 +77,11 @@ test('a result that is not data is refused, and a promise needs `async`', async 
   expect(g).toThrow(errorWith('UNEXPECTED_PROMISE', /async: true/));
   expect([f.cache_has(), g.cache_has()]).toEqual([false, false]);
   await expect(memoize(promising, sharing({ async: true }))()).resolves.toBe(1);
+});
+
+test('clear_all leaves it alone', () => {
+  const f = counter(memoize, sharing());
+  expect([f(), clear_all(), f()]).toEqual([1, undefined, 1]);
 });
 
 test('copy', () => {
