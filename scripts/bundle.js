@@ -6,7 +6,7 @@ const { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node
 const path = require('node:path');
 const { transformSync } = require('esbuild');
 const { rollup } = require('rollup');
-const { privateNames } = require('./private-names');
+const { shortNames } = require('./private-names');
 
 const root = path.join(__dirname, '..');
 const modules = path.join(root, 'build-modules');
@@ -78,15 +78,29 @@ async function bundle(names) {
   });
 }
 
-/** A bundle loads nothing late, and has no report. */
-const loadAtOnce = {
-  name: 'load-at-once',
-  /** @param {string} code */
+/**
+ * A bundler that sets NODE_ENV to 'production' drops the hints. One that sets nothing leaves a browser to throw.
+ */
+const OPTIONAL_HINTS = `
+import * as mistakes from './mistakes';
+export let hints;
+try {
+  if (process.env.NODE_ENV !== 'production') hints = mistakes;
+} catch {
+  hints = mistakes;
+}`;
+
+/**
+ * A bundle loads nothing late, and has no report.
+ * @type {import('rollup').Plugin}
+ */
+const forBundlers = {
+  name: 'for-bundlers',
+  load: (id) => (id === moduleFile('hints/hints') ? OPTIONAL_HINTS : null),
   transform(code) {
-    const [call, path] = /require\(('\.[^']+')\)/.exec(code) ?? [];
-    if (call === undefined) return code;
-    if (path.includes('report')) return code.replace(call, 'undefined');
-    return `import * as loaded from ${path};\n${code.replace(call, 'loaded')}`;
+    const [statement, names, from] = /const (\{.*\}) = require\(('.+')\);/.exec(code) ?? [];
+    if (statement) return `import ${names} from ${from};\n${code.replace(statement, '')}`;
+    return code.replace(/const report = [^;]+;/, 'const report = undefined;');
   },
 };
 
@@ -94,14 +108,15 @@ const loadAtOnce = {
 async function bundleForBundlers() {
   const build = await rollup({
     input: moduleFile('pure'),
-    plugins: [loadAtOnce, fillIn],
+    plugins: [forBundlers, fillIn],
     treeshake: { moduleSideEffects: false },
   });
   const [whole] = (await build.generate({ format: 'es' })).output;
-  const mangleProps = new RegExp(`^(${privateNames(path.join(root, 'lib', 'pure.ts')).join('|')})$`);
-  const { code, mangleCache } = transformSync(whole.code, {
+  const mangleCache = shortNames(path.join(root, 'lib', 'pure.ts'));
+  const mangleProps = new RegExp(`^(${Object.keys(mangleCache).join('|')})$`);
+  const { code } = transformSync(whole.code, {
     mangleProps,
-    mangleCache: {},
+    mangleCache,
     format: 'cjs',
     banner: "'use strict';",
   });

@@ -1,29 +1,30 @@
 import { type Slot, Slots, type Table } from '../engines/engine';
-import type { Frame, Scratch } from '../engines/scratch';
+import type { Scratch } from '../engines/scratch';
 import { giveIds } from '../keys/identity';
 import { KeyBuilder } from '../keys/key-builder';
 import { LEAST_REMEMBERED } from '../keys/snapshots';
-import { Few, firstOf } from '../keys/tuples';
+import { Few, firstOf, listOf } from '../keys/tuples';
 import { epoch } from '../support/epoch';
 import { isObject } from '../support/kinds';
 import type { Wrapping } from './cache';
+import { IntegerTable, isSmallInteger } from './integer-table';
+import type { Claim, Store } from './store';
 import { TupleTable } from './tuple-table';
 
-interface Locator {
-  locateFrame(claiming: boolean, key: Frame): number;
-  join(slot: Slot): number;
-}
-
-/** Finds a call's slot in the engine's table, by a key written as cells. */
+/** The keys that a store's own indexes do not hold: in the engine's table, as cells, or by their position. */
 export class CellIndex {
   readonly keys: KeyBuilder;
   readonly table: Table;
   private readonly scratch: Scratch;
   /** Calls with large constant arguments, by identity, so that a repeat need not even copy their cells. */
   private repeats: TupleTable | undefined = undefined;
+  private integers: IntegerTable | undefined = undefined;
   private epoch = epoch.now;
 
-  constructor(private readonly owner: Wrapping) {
+  constructor(
+    private readonly owner: Wrapping,
+    private readonly store: Store,
+  ) {
     this.keys = new KeyBuilder(owner);
     this.table = owner.engine.createTable();
     this.scratch = owner.engine.scratch;
@@ -33,7 +34,8 @@ export class CellIndex {
    * Writes a call's key, which runs user code, and has the store locate it. None for an unhashable call that
    * is to be tolerated.
    */
-  locate(claiming: boolean, parts: readonly unknown[], store: Locator): number {
+  locate(claiming: boolean, parts: readonly unknown[]): Claim {
+    const { store } = this;
     const repeated = this.recall(parts);
     if (repeated !== Slots.None) return claiming ? store.join(repeated) : repeated;
     const { scratch, keys } = this;
@@ -52,6 +54,18 @@ export class CellIndex {
       equatables.letGo(mark);
       scratch.trim();
     }
+  }
+
+  /** As `locate`, for a promoted call. Most need no rules to be written. */
+  locateTuple(claiming: boolean, count: number, a: unknown, b: unknown, c: unknown): Claim {
+    const { scratch, store } = this;
+    if (count === 1 && isSmallInteger(a)) {
+      const integers = (this.integers ??= new IntegerTable());
+      const slot = integers.find(a);
+      return !claiming ? slot : slot === Slots.None ? -integers.add(store.take(), a) : store.join(slot);
+    }
+    if (count <= Few.Most && scratch.draft(count, a, b, c)) return store.locateFrame(claiming, scratch.top);
+    return this.locate(claiming, listOf(count, a, b, c));
   }
 
   recall(parts: readonly unknown[]): Slot {
@@ -76,6 +90,8 @@ export class CellIndex {
   adopt(tuple: readonly unknown[], slot: Slot): boolean {
     const { scratch, keys, table } = this;
     const [a, b, c] = tuple;
+    if (tuple.length === 1 && isSmallInteger(a))
+      return (this.integers ??= new IntegerTable()).add(slot, a) === slot;
     if (tuple.length <= Few.Most && scratch.draft(tuple.length, a, b, c))
       return table.find(scratch.top, slot) === slot;
     return keys.withFrame(
@@ -84,6 +100,7 @@ export class CellIndex {
   }
 
   remove(slot: Slot): void {
+    if (this.integers?.remove(slot)) return;
     this.repeats?.remove(slot);
     this.table.remove(slot);
     this.keys.equatables.release(slot);

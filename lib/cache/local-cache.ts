@@ -1,10 +1,10 @@
 import type { Engine } from '../engines/engine';
+import { hints } from '../hints/hints';
 import { epoch } from '../support/epoch';
 import { derive, follow } from '../support/promises';
 import type { Settings } from '../wrap/settings';
 import type { AnyFunction, CacheStats } from '../wrap/types';
 import type { Wrapping } from './cache';
-import { warnIfSuspect } from './suspects';
 
 /** What a cache holds from its first call until a clear. */
 export interface Contents {
@@ -37,12 +37,13 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
 
   protected abstract createContents(): Held;
 
-  protected get contents(): Held {
+  /** A method, since V8 inlines a getter last, and then often not at all. */
+  protected contents(): Held {
     return this.epoch === epoch.now ? (this.held as Held) : this.catchUp();
   }
 
   stats(): CacheStats {
-    const { size: currsize, evictions } = this.contents;
+    const { size: currsize, evictions } = this.contents();
     const { hits, misses, errors, settings } = this;
     return {
       hits,
@@ -74,7 +75,7 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
   vet(result: unknown): void {
     if (!this.isNew) return;
     this.isNew = false;
-    warnIfSuspect(result, this);
+    hints?.warnIfSuspect(result, this);
   }
 
   private catchUp(): Held {
@@ -86,6 +87,6 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
     if (wasCleared) this.clear();
     else held.forgetDefined();
     // Either may have run `dispose`, which can do anything.
-    return this.contents;
+    return this.contents();
   }
 }

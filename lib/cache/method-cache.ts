@@ -1,87 +1,126 @@
 import { isObject } from '../support/kinds';
+import { isPromise } from '../support/promises';
+import type { AnyFunction } from '../wrap/types';
 import type { Wrapping } from './cache';
+import { Census, Tally } from './census';
 import type { Contents } from './local-cache';
 import { DirectCache } from './plain-cache';
-import { type Observer, Store } from './store';
+import { type Observer, Store, VACANT } from './store';
 import { tiesOf } from './ties';
 
-interface Count {
-  size: number;
-}
+const NEGATIVE_ZERO = Symbol();
+const RUNNING = Symbol();
+/** What a new store gives its first claim. */
+const FIRST_SLOT = 1;
 
-const NEGATIVE_ZERO = Symbol('-0');
+/** One instance's entries. A getter has only one, and needs no store unless something else happens to that. */
+class Holding implements Observer {
+  /** While there is no store: the result of the call with no arguments, or VACANT, or RUNNING. */
+  lone: unknown = VACANT;
+  store: Store | undefined = undefined;
+  readonly tally = new Tally();
+  readonly cohort: object | undefined;
 
-/** Counts a store's entries, and is collected with that store. */
-class Tally implements Observer {
-  readonly own: Count = { size: 0 };
+  constructor(private readonly all: Holdings) {
+    this.cohort = all.enrol(this.tally);
+  }
 
-  constructor(private readonly total: Count) {}
+  toStore(): Store {
+    if (this.store !== undefined) return this.store;
+    const { lone } = this;
+    const store = new Store(this.all.owner, null, this);
+    if (lone !== VACANT) store.claim([]);
+    if (lone !== VACANT && lone !== RUNNING && store.fill(FIRST_SLOT, lone)) this.removed();
+    this.lone = VACANT;
+    return (this.store = store);
+  }
 
   added(): void {
-    this.own.size++;
-    this.total.size++;
+    this.tally.count.size++;
+    this.all.size++;
   }
 
   removed(): void {
-    this.own.size--;
-    this.total.size--;
+    this.tally.count.size--;
+    this.all.size--;
   }
 }
 
-/** The instances' stores since the last clear. Each is tied to its instance, under this object as the key. */
-class Stores implements Contents {
-  size = 0;
+/** The holdings since the last clear. Each is tied to its instance, under this object as the key. */
+class Holdings extends Census implements Contents {
   readonly evictions = 0;
-  private readonly collected = new FinalizationRegistry<Count>((own) => (this.size -= own.size));
   /** An object to stand for each `this` that is not one. */
-  private standIns: Map<unknown, object> | undefined = undefined;
+  private readonly standIns = new Map<unknown, object>();
 
-  constructor(private readonly owner: Wrapping) {}
+  constructor(readonly owner: Wrapping) {
+    super();
+  }
 
-  of(self: unknown): Store {
-    const instance = isObject(self) ? self : this.standInFor(self);
-    return (tiesOf(instance).get(this) as Store | undefined) ?? this.add(instance);
+  of(self: unknown): Holding {
+    const ties = tiesOf(isObject(self) ? self : this.standInFor(self));
+    let holding = ties.get(this) as Holding | undefined;
+    if (holding === undefined) ties.set(this, (holding = new Holding(this)));
+    return holding;
   }
 
   drop(instance: object): void {
     const ties = tiesOf(instance);
-    (ties.get(this) as Store | undefined)?.close();
+    (ties.get(this) as Holding | undefined)?.toStore().close();
     ties.delete(this);
   }
 
-  // The stores go with this object, and their arguments go by identity under any definition.
+  // The holdings go with this object, and their arguments go by identity under any definition.
   close(): void {}
   forgetDefined(): void {}
 
-  private add(instance: object): Store {
-    const tally = new Tally(this);
-    const store = new Store(this.owner, null, tally);
-    // Watching the instance or the store would keep the results from dying young.
-    this.collected.register(tally, tally.own);
-    tiesOf(instance).set(this, store);
-    return store;
-  }
-
   private standInFor(self: unknown): object {
     const key = Object.is(self, -0) ? NEGATIVE_ZERO : self;
-    const standIns = (this.standIns ??= new Map<unknown, object>());
-    if (!standIns.has(key)) standIns.set(key, {});
-    return standIns.get(key) as object;
+    if (!this.standIns.has(key)) this.standIns.set(key, {});
+    return this.standIns.get(key) as object;
   }
 }
 
-/** A plain, unbounded method. With no order to keep among instances, each can have a store of its own. */
-export class MethodCache extends DirectCache<Stores> {
-  protected createContents(): Stores {
+/** A plain, unbounded method. With no order to keep among instances, each can have entries of its own. */
+export class MethodCache extends DirectCache<Holdings> {
+  protected createContents(): Holdings {
     const { engine, original, settings } = this;
-    return new Stores({ engine, original, settings: { ...settings, method: false } });
+    return new Holdings({ engine, original, settings: { ...settings, method: false } });
   }
 
   protected storeFor(self: unknown): Store {
-    return this.contents.of(self);
+    return this.contents().of(self).toStore();
   }
 
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
+  override createFunction(length: number): AnyFunction {
+    const cache = this;
+    const general = super.createFunction(length);
+    if (length > 0 || this.settings.async) return general;
+    return {
+      ''(this: unknown): unknown {
+        const holding = arguments.length === 0 ? cache.contents().of(this) : undefined;
+        if (holding === undefined || holding.store !== undefined || holding.lone === RUNNING)
+          return general.apply(this, arguments as never);
+        if (holding.lone !== VACANT) return (cache.hits++, holding.lone);
+        cache.misses++;
+        holding.lone = RUNNING;
+        let result: unknown;
+        try {
+          result = cache.fn.call(this);
+        } catch (error) {
+          cache.fail(holding.toStore(), FIRST_SLOT);
+          throw error;
+        }
+        if (cache.isNew || isPromise(result) || holding.store !== undefined)
+          return cache.keep(holding.toStore(), FIRST_SLOT, result);
+        holding.added();
+        return (holding.lone = result);
+      },
+    }[''];
+  }
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
+
   clearInstance(self: object): void {
-    this.contents.drop(self);
+    this.contents().drop(self);
   }
 }

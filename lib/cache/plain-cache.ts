@@ -128,13 +128,13 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
     return store.values[slot];
   }
 
-  private fail(store: Store, slot: Slot): void {
+  protected fail(store: Store, slot: Slot): void {
     store.abandon(slot);
     this.errors++;
   }
 
   /** Stores a result, and gives what its callers get. */
-  private keep(store: Store, slot: Slot, result: unknown, isOfRun = true): unknown {
+  protected keep(store: Store, slot: Slot, result: unknown, isOfRun = true): unknown {
     const kept = typeof result === 'object' || this.isNew ? this.watch(store, slot, result, isOfRun) : result;
     store.fill(slot, kept);
     return kept;
@@ -167,7 +167,7 @@ export class PlainCache extends DirectCache<Store> {
   }
 
   protected storeFor(): Store {
-    return this.contents;
+    return this.contents();
   }
 }
 

@@ -11,16 +11,16 @@ import {
   needsNoRules,
   untyped,
 } from '../keys/tuples';
+import { hints } from '../hints/hints';
 import { definitionFor } from '../keys/definitions';
 import { giveIds } from '../keys/identity';
 import { isObject } from '../support/kinds';
+import { zeros } from '../support/zeros';
 import type { DisposeReason as Reason } from '../wrap/types';
 import type { Wrapping } from './cache';
 import { CellIndex } from './cell-index';
 import { Contests } from './contests';
-import { IntegerTable, isSmallInteger } from './integer-table';
 import { Refreshes } from './refreshes';
-import { warnIfDecorating } from './suspects';
 import { TupleTable } from './tuple-table';
 
 /** The value of a slot that has no entry, since `undefined` is a result like any other. */
@@ -53,9 +53,8 @@ const isShortString = (value: unknown): boolean => typeof value === 'string' && 
 
 /**
  * An unshared cache's entries, in exact LRU order. Each has a slot, to which the cheapest index that fits its
- * key leads: a Map for a lone object, a TupleTable for other plain arguments, and the engine's table for a key
- * by contents. Crowded tuples are promoted: lone strings to the Map, small integers to an IntegerTable, and the
- * rest to the engine's table.
+ * key leads: a Map for a lone object, a TupleTable for other plain arguments, and a CellIndex for a key by
+ * contents. Crowded tuples are promoted: lone strings to the Map, and the rest to the CellIndex.
  *
  * A miss claims its slot at once, runs the function, and then fills or abandons the slot. Any call can run
  * out of stack, so a value is set last and cleared first: the worst that can remain is an unused slot.
@@ -68,24 +67,26 @@ export class Store {
   private closed = false;
   /** Each slot's older and newer neighbour, in a ring around slot 0. None if the cache is unbounded. */
   private links: Int32Array | undefined;
+  /** The entry that was used last, unless one has left since. */
+  private newest: Slot = Slots.None;
   private readonly capacity: number;
   /** Without links: the slot that was last evicted. */
   private cursor: Slot = Slots.None;
-  /** Free slots: one at hand, which is all that a full cache needs, and the rest. */
-  private spare: Slot = Slots.None;
-  private free: Slot[] | undefined = undefined;
+  private readonly free: Slot[] = [];
   private contests: Contests | undefined = undefined;
 
   /** The slot of the call with no arguments. */
   private nullary: Slot = Slots.None;
   private map: Map<unknown, Slot> | undefined = undefined;
+  /** By slot, and as long as `values`. It comes with the Map. */
   private mapKeys: unknown[] | undefined = undefined;
   private tuples: TupleTable | undefined = undefined;
-  private integers: IntegerTable | undefined = undefined;
   private lazyCells: CellIndex | undefined = undefined;
-  private mapIsFull = false;
+  private isPromoted = false;
+  /** The state is part of every key, and only cells can hold it. */
   private readonly hasState: boolean;
-  private readonly holdsAnyObject: boolean;
+  /** Whether there is a Map, and any new object can go straight into it. */
+  private takesObjects = false;
 
   constructor(
     private readonly owner: Wrapping,
@@ -94,25 +95,23 @@ export class Store {
   ) {
     this.capacity = Math.min(maxsize ?? Slots.Most, Slots.Most);
     this.links = maxsize === null ? undefined : new Int32Array(16);
-    // The state is part of every key, and only cells can hold it.
     this.hasState = owner.settings.state !== undefined;
-    this.holdsAnyObject = !this.hasState && holdsAnyObject(owner.settings);
   }
 
   get cells(): CellIndex {
-    return (this.lazyCells ??= new CellIndex(this.owner));
+    return (this.lazyCells ??= new CellIndex(this.owner, this));
   }
 
   // A probe gives the slot of a call that has an entry or is running, if that is in the Map or the tuples. It
-  // runs no rules, and is small enough to be inlined. Where it finds no entry, `locate` goes on from it.
+  // runs no rules, and is small enough to be inlined. Where it finds nothing, `locate` goes on from it.
 
   probeOne(a: unknown): Slot {
-    const { map, tuples } = this;
+    const { tuples } = this;
     if (typeof a !== 'object') {
       if (tuples !== undefined) return tuples.findOne(a);
       if (!isShortString(a)) return Slots.None;
     }
-    return map === undefined ? Slots.None : (map.get(a) ?? Slots.None);
+    return this.map?.get(a) ?? Slots.None;
   }
 
   probeFew(count: number, a: unknown, b: unknown, c: unknown): Slot {
@@ -130,39 +129,44 @@ export class Store {
   // Each of these finds a call's entry and makes it the newest, or else claims a slot for it.
 
   claimOne(a: unknown): Claim {
-    const slot = this.probeOne(a);
-    return this.renew(slot) ? slot : this.missOne(slot, a);
+    let slot: Slot;
+    if (typeof a !== 'object') slot = this.tuples === undefined ? Slots.None : this.tuples.findOne(a);
+    // An object often comes several times in a row.
+    else if (this.mapKeys?.[this.newest] === a) return this.newest;
+    else slot = this.map?.get(a) ?? Slots.None;
+    return slot === Slots.None ? this.missOne(a) : this.join(slot);
   }
 
   claimFew(count: number, a: unknown, b: unknown, c: unknown): Claim {
     const slot = this.probeFew(count, a, b, c);
-    return this.renew(slot) ? slot : this.locate(true, slot, count, a, b, c);
+    return slot === Slots.None ? this.locate(true, count, a, b, c) : this.join(slot);
   }
 
   claim(args: List): Claim {
     const slot = this.probe(args);
-    return this.renew(slot) ? slot : this.locateList(true, slot, args);
+    return slot === Slots.None ? this.locateList(true, args) : this.join(slot);
   }
 
   /** The slot of a call that has an entry or is running. It changes nothing. */
   find(args: List): Slot {
-    return this.probe(args) || this.locateList(false, Slots.None, args);
+    return this.probe(args) || this.locateList(false, args);
   }
 
-  /** Makes a slot's entry the newest. False if it has none. */
-  renew(slot: Slot): boolean {
-    if (this.values[slot] === VACANT) return false;
+  /** Makes a slot's entry the newest, or if it has none, joins the calls that are running for its key. */
+  join(slot: Slot): Claim {
     const { links } = this;
-    if (links === undefined || links[0] === slot) return true;
-    const older = links[slot << 1];
-    const newer = links[(slot << 1) | 1];
-    links[(older << 1) | 1] = newer;
-    links[newer << 1] = older;
-    const newest = links[0];
-    links[slot << 1] = newest;
-    links[(slot << 1) | 1] = Slots.None;
-    links[(newest << 1) | 1] = links[0] = slot;
-    return true;
+    if (this.values[slot] === VACANT) return this.contest(slot);
+    if (links !== undefined && this.newest !== slot) {
+      const older = links[slot << 1];
+      const newer = links[(slot << 1) | 1];
+      links[(older << 1) | 1] = newer;
+      links[newer << 1] = older;
+      const newest = links[0];
+      links[slot << 1] = newest;
+      links[(slot << 1) | 1] = Slots.None;
+      links[(newest << 1) | 1] = links[0] = slot;
+    }
+    return (this.newest = slot);
   }
 
   /** As `claim` if `claiming`, and otherwise as `find`, for a key that has been written as cells. */
@@ -172,27 +176,21 @@ export class Store {
     const slot = this.cells.table.find(key, spare);
     if (slot === spare) return 0 - slot;
     if (!claiming) return slot;
-    this.giveBack(spare);
+    this.free.push(spare);
     return slot === Slots.None ? slot : this.join(slot);
   }
 
-  /** Renews a slot's entry, or else joins the calls that are running for its key. */
-  join(slot: Slot): Claim {
-    if (this.renew(slot)) return slot;
-    (this.contests ??= new Contests()).join(slot);
-    return -slot;
+  /** A free slot, for an index to file a key under. */
+  take(): Slot {
+    return this.free.pop() ?? this.makeSlot();
   }
 
   /** Ends a claim with a value. False if the key has been deleted, set or filled since. */
   fill(slot: Slot, value: unknown): boolean {
-    const { values, links, contests, observer } = this;
-    if (this.closed || slot === Slots.None) return false;
-    if (contests?.has(slot) && (!contests.leave(slot) || values[slot] !== VACANT)) {
-      this.release(slot);
-      return false;
-    }
+    if (this.closed || slot === Slots.None || (this.contests !== undefined && this.loses(slot))) return false;
     if (this.size >= this.capacity) this.evict();
-    observer?.added?.();
+    this.observer?.added?.();
+    const { links } = this;
     if (links !== undefined) {
       const newest = links[0];
       links[slot << 1] = newest;
@@ -200,13 +198,13 @@ export class Store {
       links[(newest << 1) | 1] = links[0] = slot;
     }
     this.size++;
-    values[slot] = value;
+    this.values[(this.newest = slot)] = value;
     return true;
   }
 
   evict(): void {
     this.evictions++;
-    this.remove(this.oldest(), 'evicted');
+    this.remove(this.links?.[1] ?? this.nextInTurn(), 'evicted');
   }
 
   /** Notes a run that is to replace a slot's entry. */
@@ -216,8 +214,7 @@ export class Store {
 
   /** Puts a value in place of a slot's entry, as the newest. */
   replace(slot: Slot, value: unknown): void {
-    const old = this.values[slot];
-    this.renew(slot);
+    const old = this.values[this.join(slot)];
     this.observer?.added?.();
     this.values[slot] = value;
     this.observer?.removed(old, 'replaced');
@@ -227,7 +224,7 @@ export class Store {
   abandon(slot: Slot): void {
     if (this.closed || slot === Slots.None) return;
     this.contests?.leave(slot);
-    this.release(slot);
+    if (this.values[slot] === VACANT) this.release(slot);
   }
 
   /** Drops a slot's entry. Calls that are running for its key may still store theirs. */
@@ -262,20 +259,13 @@ export class Store {
 
   /** Lets go of everything, for good. Running calls may still hold the store, but can put nothing in it. */
   close(): void {
-    const { values, observer } = this;
+    const { values, observer, lazyCells } = this;
     this.closed = true;
+    this.takesObjects = this.isPromoted = false;
     this.values = [VACANT];
-    this.links =
-      this.map =
-      this.mapKeys =
-      this.tuples =
-      this.integers =
-      this.free =
-      this.refreshes =
-        undefined;
-    this.size = this.nullary = this.spare = 0;
-    this.lazyCells?.table.clear();
-    this.lazyCells = undefined;
+    this.links = this.map = this.mapKeys = this.tuples = this.lazyCells = this.refreshes = undefined;
+    this.size = this.nullary = this.free.length = 0;
+    lazyCells?.table.clear();
     if (observer) for (const value of values) if (value !== VACANT) observer.removed(value, 'cleared');
   }
 
@@ -290,44 +280,48 @@ export class Store {
     this.tuples?.every(check);
   }
 
+  private contest(slot: Slot): Claim {
+    (this.contests ??= new Contests()).join(slot);
+    return -slot;
+  }
+
+  /** Ends a contested claim, unless its result is to be stored. */
+  private loses(slot: Slot): boolean {
+    const isVacant = this.values[slot] === VACANT;
+    if (!this.contests?.has(slot) || (this.contests.leave(slot) && isVacant)) return false;
+    if (isVacant) this.release(slot);
+    return true;
+  }
+
   /** An unbounded cache keeps no order. At the limit on entries, it goes round its slots. */
-  private oldest(): Slot {
-    if (this.links !== undefined) return this.links[1];
+  private nextInTurn(): Slot {
     do this.cursor = (this.cursor + 1) % this.values.length;
     while (this.values[this.cursor] === VACANT);
     return this.cursor;
   }
 
-  /** As `claim` if `claiming`, and otherwise as `find`, for a call that a probe has missed or found running. */
-  private locate(
-    claiming: boolean,
-    running: Slot,
-    count: number,
-    a?: unknown,
-    b?: unknown,
-    c?: unknown,
-  ): Claim {
-    if (running !== Slots.None) return this.join(running);
-    if (count === 1 && typeof a === 'object' && this.holdsAnyObject) return this.locateInMap(claiming, a);
-    if (this.hasState || !needsNoRules(count, a, b, c))
-      return this.locateByRules(claiming, listOf(count, a, b, c));
-    return this.locateTuple(claiming, count, a, b, c);
+  private missOne(a: unknown): Claim {
+    if (typeof a === 'object' && this.takesObjects) return -this.addToMap(this.take(), a);
+    const slot = this.isPromoted && typeof a === 'string' ? this.probeOne(a) : Slots.None;
+    return slot === Slots.None ? this.locate(true, 1, a) : this.join(slot);
   }
 
-  /** As `locate`, with short cuts for a new object and for a number in a large table. */
-  private missOne(running: Slot, a: unknown): Claim {
-    if (running !== Slots.None) return this.join(running);
-    if (typeof a === 'object' && this.holdsAnyObject) return this.locateInMap(true, a);
-    if (typeof a === 'number' && this.integers !== undefined)
-      return this.locatePromoted(true, 1, a, undefined, undefined);
-    return this.locate(true, running, 1, a);
+  /** As `claim` if `claiming`, and otherwise as `find`, for a call that a probe has missed. */
+  private locate(claiming: boolean, count: number, a?: unknown, b?: unknown, c?: unknown): Claim {
+    return this.hasState || !needsNoRules(count, a, b, c)
+      ? this.locateByRules(claiming, listOf(count, a, b, c))
+      : this.locateTuple(claiming, count, a, b, c);
+  }
+
+  private locateList(claiming: boolean, args: List): Claim {
+    return this.locate(claiming, args.length, firstOf(args), args.at(1), args.at(2));
   }
 
   private locateByRules(claiming: boolean, given: List): Claim {
     const { settings } = this.owner;
-    if (this.values.length === 1 && claiming) warnIfDecorating(given);
+    if (this.values.length === 1 && claiming) hints?.warnIfDecorating(given);
     const args = settings.typed ? given : untyped(given);
-    if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(claiming, args, this);
+    if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(claiming, args);
     const [count, a, b, c] = [args.length, firstOf(args), args.at(1), args.at(2)];
     if (count > 1 || typeof a !== 'object') giveIds(args);
     // Looking at an object can run user code, which may have made this very call, or any other change.
@@ -337,32 +331,21 @@ export class Store {
   }
 
   private locateTuple(claiming: boolean, count: number, a: unknown, b: unknown, c: unknown): Claim {
-    if (count === 1 && typeof a === 'object') return this.locateInMap(claiming, a);
-    if (count > 0 && this.integers !== undefined) return this.locatePromoted(claiming, count, a, b, c);
+    if (count === 1 && (typeof a === 'object' || (this.isPromoted && isShortString(a))))
+      return this.locateInMap(claiming, a);
+    if (count > 0 && this.isPromoted) return this.cells.locateTuple(claiming, count, a, b, c);
     if (!claiming || this.closed) return Slots.None;
     if (count === 0) return -(this.nullary = this.take());
     const tuples = this.tuples ?? this.createTuples(listOf(count, a, b, c));
     if (!tuples.crowded) return -tuples.add(this.take(), a, b, c);
-    return this.promote(tuples) ? this.locatePromoted(true, count, a, b, c) : Slots.None;
-  }
-
-  private locatePromoted(claiming: boolean, count: number, a: unknown, b: unknown, c: unknown): Claim {
-    if (count === 1) {
-      if (isShortString(a)) return this.locateInMap(claiming, a);
-      if (isSmallInteger(a)) {
-        const integers = this.integers as IntegerTable;
-        const slot = integers.find(a);
-        return !claiming ? slot : slot === Slots.None ? -integers.add(this.take(), a) : this.join(slot);
-      }
-    }
-    const { scratch } = this.owner.engine;
-    if (count <= Few.Most && scratch.draft(count, a, b, c)) return this.locateFrame(claiming, scratch.top);
-    return this.cells.locate(claiming, listOf(count, a, b, c), this);
+    return this.promote(tuples) ? this.locateTuple(true, count, a, b, c) : Slots.None;
   }
 
   private locateInMap(claiming: boolean, a: unknown): Claim {
-    if (this.mapIsFull) return this.cells.locate(claiming, [a], this);
-    return claiming && !this.closed ? -this.addToMap(this.take(), a) : Slots.None;
+    if (this.values.length > InMap.Most) return this.cells.locate(claiming, [a]);
+    if (!claiming || this.closed) return Slots.None;
+    if (this.map === undefined) this.createMap();
+    return -this.addToMap(this.take(), a);
   }
 
   private createTuples(first: List): TupleTable {
@@ -372,33 +355,27 @@ export class Store {
     return (this.tuples = tuples);
   }
 
-  private locateList(claiming: boolean, running: Slot, args: List): Claim {
-    return this.locate(claiming, running, args.length, firstOf(args), args.at(1), args.at(2));
+  private createMap(): void {
+    this.mapKeys = this.values.slice().fill(undefined);
+    this.map = new Map();
+    this.takesObjects = this.values.length <= InMap.Most && holdsAnyObject(this.owner.settings);
   }
 
   private addToMap(slot: Slot, key: unknown): Slot {
-    const mapKeys = (this.mapKeys ??= [VACANT]);
-    while (mapKeys.length < slot) mapKeys.push(VACANT);
-    mapKeys[slot] = key;
-    (this.map ??= new Map()).set(key, slot);
-    if (slot >= InMap.Most) this.mapIsFull = true;
+    (this.mapKeys as unknown[])[slot] = key;
+    (this.map as Map<unknown, Slot>).set(key, slot);
     return slot;
   }
 
   /** Moves the tuples to the indexes that suit large numbers of them. False if memory has run out. */
   private promote(tuples: TupleTable): boolean {
-    const integers = new IntegerTable();
-    const moved = tuples.every((args, slot) => {
-      const lone = args.length === 1 ? args[0] : undefined;
-      if (isSmallInteger(lone)) integers.add(slot, lone);
-      else if (isShortString(lone)) this.addToMap(slot, lone);
-      else return this.cells.adopt(args, slot);
-      return true;
+    this.isPromoted = tuples.every((args, slot) => {
+      if (args.length > 1 || !isShortString(args[0])) return this.cells.adopt(args, slot);
+      if (this.map === undefined) this.createMap();
+      return this.addToMap(slot, args[0]);
     });
-    if (!moved) return false;
-    this.integers = integers;
-    this.tuples = undefined;
-    return true;
+    if (this.isPromoted) this.tuples = undefined;
+    return this.isPromoted;
   }
 
   private vacate(slot: Slot, reason: Reason): void {
@@ -406,42 +383,28 @@ export class Store {
     const value = values[slot];
     values[slot] = VACANT;
     this.size--;
-    this.refreshes?.cancel(slot);
+    this.newest = Slots.None;
     if (links !== undefined) {
       const older = links[slot << 1];
       const newer = links[(slot << 1) | 1];
       links[(older << 1) | 1] = newer;
       links[newer << 1] = older;
     }
+    this.refreshes?.cancel(slot);
     this.observer?.removed(value, reason);
   }
 
-  /** Frees a slot and its key, unless an entry or a running call still needs them. */
+  /** Frees a vacant slot and its key, unless a running call still needs them. */
   private release(slot: Slot): void {
-    if (this.values[slot] !== VACANT || this.contests?.has(slot)) return;
+    if (this.contests?.has(slot)) return;
+    const key = this.mapKeys?.[slot];
+    if (key !== undefined) {
+      this.map?.delete(key);
+      (this.mapKeys as unknown[])[slot] = undefined;
+    } else if (slot === this.nullary) this.nullary = Slots.None;
+    else this.lazyCells?.remove(slot);
     this.tuples?.remove(slot);
-    if (slot === this.nullary) this.nullary = Slots.None;
-    else if (!this.removeFromMap(slot) && !this.integers?.remove(slot)) this.lazyCells?.remove(slot);
-    this.giveBack(slot);
-  }
-
-  private removeFromMap(slot: Slot): boolean {
-    const { map, mapKeys } = this;
-    if (mapKeys === undefined || slot >= mapKeys.length || mapKeys[slot] === VACANT) return false;
-    map?.delete(mapKeys[slot]);
-    mapKeys[slot] = VACANT;
-    return true;
-  }
-
-  private take(): Slot {
-    const slot = this.spare || this.free?.pop();
-    this.spare = Slots.None;
-    return slot || this.makeSlot();
-  }
-
-  private giveBack(slot: Slot): void {
-    if (this.spare !== Slots.None) (this.free ??= []).push(this.spare);
-    this.spare = slot;
+    this.free.push(slot);
   }
 
   private makeSlot(): Slot {
@@ -449,10 +412,12 @@ export class Store {
     if (this.links !== undefined && 2 * slot === this.links.length) {
       // A typed array is slow to make, and its pages cost nothing until they are used.
       const slots = slot > this.capacity ? slot + (slot >> 2) : Math.min(16 * slot, this.capacity);
-      const links = new Int32Array(2 * (slots + 8));
+      const links = zeros(2 * (slots + 8));
       links.set(this.links);
       this.links = links;
     }
+    if (slot === InMap.Most) this.takesObjects = false;
+    if (this.mapKeys !== undefined) this.mapKeys[slot] = undefined;
     this.values.push(VACANT);
     return slot;
   }

@@ -1,6 +1,7 @@
 import { type Slot, Slots } from '../engines/engine';
 import { knownIdOf } from '../keys/identity';
 import { Few, type List, listOf } from '../keys/tuples';
+import { zeros } from '../support/zeros';
 import { isObject } from '../support/kinds';
 
 /** For each argument, the positions in a string that are hashed, ascending. The third serves all later ones. */
@@ -35,18 +36,6 @@ const { is } = Object;
 const float = new Float64Array(1);
 const floatWords = new Int32Array(float.buffer);
 const NO_SAMPLES: Samples = [[], [], []];
-
-let slab = new ArrayBuffer(0);
-let usedOfSlab = 0;
-
-/** A buffer takes longer to make than a short-lived table is used, so new tables share one. */
-function firstWords(): Int32Array {
-  const length = 6 * FIRST_SLOTS;
-  if (usedOfSlab === slab.byteLength) [slab, usedOfSlab] = [new ArrayBuffer(32 * 4 * length), 0];
-  const words = new Int32Array(slab, usedOfSlab, length);
-  usedOfSlab += 4 * length;
-  return words;
-}
 
 function printOfRarer(value: unknown): number {
   if (typeof value === 'boolean') return value ? -1 : -2;
@@ -95,7 +84,7 @@ export class TupleTable {
   /** Set once too many calls hash alike. It is still right, but getting slow. */
   crowded = false;
   /** Each slot's hash and the next slot in its bucket; then, from `firstBucket` on, each bucket's first slot. */
-  private words = firstWords();
+  private words = zeros(6 * FIRST_SLOTS);
   private firstBucket = 2 * FIRST_SLOTS;
   private shift = clz32(4 * FIRST_SLOTS) + 1;
   /** The arguments, by slot. */
@@ -202,7 +191,7 @@ export class TupleTable {
     return true;
   }
 
-  every(test: (args: List, slot: Slot) => boolean): boolean {
+  every(test: (args: List, slot: Slot) => unknown): boolean {
     return this.as.every((_, slot) => this.words[2 * slot] === 0 || test(this.argumentsAt(slot), slot));
   }
 
@@ -232,7 +221,7 @@ export class TupleTable {
   /** Any call may run out of stack, so this changes nothing until its last one has returned. */
   private rebuild(slots: number, samples = this.samples): void {
     const firstBucket = 2 * slots;
-    const words = new Int32Array(6 * slots);
+    const words = zeros(6 * slots);
     const shift = clz32(4 * slots) + 1;
     for (let slot = 1; slot < this.as.length; slot++) {
       let hash = this.words[slot << 1];

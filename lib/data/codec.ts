@@ -1,7 +1,7 @@
 // Blueprints as cells, in the same notation as keys, for a shared cache to hold.
 
 import { Tag } from '../engines/cells';
-import type { Frame, Scratch } from '../engines/scratch';
+import { type Frame, PAYLOAD_WORD, type Scratch, TAG_WORD } from '../engines/scratch';
 import { failure } from '../support/errors';
 import { KIND_NAMES, Kind } from '../support/kinds';
 import { type Blueprint, type Part, Reference, type Piece, isSound } from './blueprint';
@@ -53,6 +53,7 @@ const malformed = (): Error =>
   );
 
 const SHORT_TEXT = 12;
+const LONGEST_PIECE = 4096;
 
 export class Reader {
   constructor(
@@ -73,15 +74,23 @@ export class Reader {
       const kind = this.kindAt(header);
       if (kind === undefined) throw malformed();
       const parts: Part[] = [];
-      for (let left = this.scratch.payloadAt(header); left > 0; left--) parts.push(this.part());
+      for (let left = this.payloadAt(header); left > 0; left--) parts.push(this.part());
       pieces.push({ kind, parts });
     }
     if (pieces.length === 0 || !pieces.every((piece) => isSound(piece, pieces))) throw malformed();
     return pieces;
   }
 
+  tagAt(at: number): Tag {
+    return this.scratch.words[2 * at + TAG_WORD];
+  }
+
+  payloadAt(at: number): number {
+    return this.scratch.words[2 * at + PAYLOAD_WORD] >>> 0;
+  }
+
   kindAt(at: number): Kind | undefined {
-    const kind = this.scratch.tagAt(at) - Tag.Object;
+    const kind = this.tagAt(at) - Tag.Object;
     return kind >= 0 && kind < KIND_NAMES.length ? kind : undefined;
   }
 
@@ -97,8 +106,8 @@ export class Reader {
     const at = this.take(1);
     const number = scratch.numbers[at];
     if (number === number) return number;
-    const payload = scratch.payloadAt(at);
-    switch (scratch.tagAt(at)) {
+    const payload = this.payloadAt(at);
+    switch (this.tagAt(at)) {
       case Tag.Undefined:
         return undefined;
       case Tag.Null:
@@ -133,16 +142,18 @@ export class Reader {
   }
 
   text(length: number): string {
-    const { units } = this.scratch;
-    const from = 4 * this.take(Math.ceil(length / 4));
+    const { bytes } = this.scratch;
+    const from = 8 * this.take(Math.ceil(length / 4));
     let text = '';
     if (length <= SHORT_TEXT) {
-      for (let at = from; at < from + length; at++) text += String.fromCharCode(units[at]);
+      // The bytes of a unit are in the same order as the words of a cell.
+      for (let at = from; at < from + 2 * length; at += 2)
+        text += String.fromCharCode(bytes[at + PAYLOAD_WORD] | (bytes[at + TAG_WORD] << 8));
       return text;
     }
     // In pieces, since each unit becomes an argument. TextDecoder would replace lone surrogates.
-    for (let at = from; at < from + length; at += 4096) {
-      const piece = units.subarray(at, Math.min(at + 4096, from + length));
+    for (let done = 0; done < length; done += LONGEST_PIECE) {
+      const piece = new Uint16Array(bytes.buffer, from + 2 * done, Math.min(LONGEST_PIECE, length - done));
       text += Reflect.apply(String.fromCharCode, undefined, piece) as string;
     }
     return text;

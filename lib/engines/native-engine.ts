@@ -1,8 +1,9 @@
-import { allocate, checked, control, core, reply } from './addon';
+import { checked, control, core, reply } from './addon';
 import { CoarseClock, MARGIN } from './coarse-clock';
 import { type Engine, type Slot, Slots, type Table } from './engine';
+import { NativeScratch } from './native-scratch';
 import { Control, Refused, Reply } from './protocol';
-import { type Frame, Scratch } from './scratch';
+import type { Frame } from './scratch';
 
 const UNOPENED = -1;
 
@@ -60,7 +61,7 @@ export function createNativeEngine(): Engine {
   let clock: CoarseClock | undefined;
   return {
     name: 'native',
-    scratch: new Scratch({ ...core, allocate }),
+    scratch: new NativeScratch(),
     coarseClock(span) {
       if (!hasClock || span < 2 * MARGIN) return undefined;
       clock ??= CoarseClock.calibrate(coarseNow);

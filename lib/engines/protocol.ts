@@ -1,6 +1,6 @@
 // What the wrapper and the addon must agree on.
 
-import type { Accelerator, Frame } from './scratch';
+import type { Frame } from './scratch';
 
 /** As in native/addon/addon.cc. */
 export const PROTOCOL = 'fastcache/3';
@@ -73,7 +73,12 @@ export const enum Mailbox {
 }
 
 /** A session's functions, as native/addon/addon.cc exports them. The headers there say what they do. */
-export interface Core extends Omit<Accelerator, 'allocate'> {
+export interface Core {
+  useScratch(words: Int32Array): unknown;
+  /** Offsets count cells. */
+  copyString(offset: number, text: string, length: number): unknown;
+  copyBytes(offset: number, bytes: Uint8Array): unknown;
+
   readonly find: () => void;
   readonly drop: () => void;
   readonly readClock: () => void;

@@ -4,19 +4,20 @@ import { Tag } from './cells';
 export type Frame = number;
 
 /** Which word of a cell has the exponent, and so the tag. */
-const TAG_WORD = new Int32Array(new Float64Array([1]).buffer)[0] === 0 ? 1 : 0;
-const PAYLOAD_WORD = 1 - TAG_WORD;
+export const TAG_WORD = new Int32Array(new Float64Array([1]).buffer)[0] === 0 ? 1 : 0;
+export const PAYLOAD_WORD = 1 - TAG_WORD;
 /** How far a word's two code units are shifted. */
 const FIRST_UNIT = 16 * PAYLOAD_WORD;
 const SECOND_UNIT = 16 * TAG_WORD;
 
-const FIRST_BYTES = 4096;
-const KEPT_BYTES = 2 ** 20;
-/** Longer than these, one call to the addon beats copying in JavaScript. */
-const LONG_STRING = 32;
-const LONG_BYTES = 256;
-
-const LONGEST_DRAFT = 1 + 3 * (1 + LONG_STRING / 4);
+export const enum Size {
+  FirstBytes = 4096,
+  /** A larger buffer is let go after use. */
+  KeptBytes = 2 ** 20,
+  /** Past this many characters, one call to the addon beats copying in JavaScript. */
+  ShortString = 32,
+  DraftCells = 1 + 3 * (1 + ShortString / 4),
+}
 
 const { max } = Math;
 const { isSafeInteger } = Number;
@@ -38,15 +39,6 @@ function writeString(words: Int32Array, at: number, text: string, tag: Tag): num
   return word >> 1;
 }
 
-/** The addon's part in a scratch buffer. Offsets count cells. */
-export interface Accelerator {
-  /** A shared buffer, which cannot be detached from under the addon's pointer. */
-  allocate(bytes: number): SharedArrayBuffer;
-  useScratch(words: Int32Array): unknown;
-  copyString(offset: number, text: string, length: number): unknown;
-  copyBytes(offset: number, bytes: Uint8Array): unknown;
-}
-
 /**
  * The buffer in which keys are laid out for a table to read, used as a stack. Getters and hashCode() run
  * while a key is half written, and the calls which they make write above it. Whoever opens a frame resets
@@ -56,16 +48,11 @@ export class Scratch {
   top = 0;
   numbers!: Float64Array;
   words!: Int32Array;
-  units!: Uint16Array;
   bytes!: Uint8Array;
   private capacity = 0;
-  private oversized = false;
-  private readonly small: ArrayBufferLike;
-  // V8 does not count shared buffers towards a collection, so dropped ones would pile up.
-  private large: WeakRef<ArrayBufferLike> | undefined = undefined;
+  private readonly small = this.allocate(Size.FirstBytes);
 
-  constructor(private readonly accelerator?: Accelerator) {
-    this.small = this.allocate(FIRST_BYTES);
+  constructor() {
     this.use(this.small);
   }
 
@@ -99,14 +86,6 @@ export class Scratch {
     words[2 * at + PAYLOAD_WORD] = payload;
   }
 
-  tagAt(at: number): Tag {
-    return this.words[2 * at + TAG_WORD];
-  }
-
-  payloadAt(at: number): number {
-    return this.words[2 * at + PAYLOAD_WORD] >>> 0;
-  }
-
   number(value: number): void {
     const at = this.take(1);
     if (value === value) this.numbers[at] = value;
@@ -114,17 +93,8 @@ export class Scratch {
   }
 
   string(text: string, tag = Tag.String): void {
-    const { length } = text;
-    // With room for the terminator that the addon writes.
-    const at = this.take(2 + (length >> 2));
-    if (length <= LONG_STRING || this.accelerator === undefined) {
-      this.top = writeString(this.words, at, text, tag);
-      return;
-    }
-    this.top = at + 1 + ((length + 3) >> 2);
-    this.numbers[this.top - 1] = 0;
-    this.setTag(at, tag, length);
-    this.accelerator.copyString(at + 1, text, length);
+    const at = this.take(2 + (text.length >> 2));
+    this.top = writeString(this.words, at, text, tag);
   }
 
   /**
@@ -133,12 +103,12 @@ export class Scratch {
    */
   draft(count: number, a: unknown, b: unknown, c: unknown): boolean {
     const { top, words, numbers } = this;
-    if (top + LONGEST_DRAFT > this.capacity) return false;
+    if (top + Size.DraftCells > this.capacity) return false;
     let end = top + 1;
     for (let index = 0; index < count; index++) {
       const value = index === 0 ? a : index === 1 ? b : c;
       if (typeof value === 'number' && value === value) numbers[end++] = value;
-      else if (typeof value === 'string' && value.length <= LONG_STRING)
+      else if (typeof value === 'string' && value.length <= Size.ShortString)
         end = writeString(words, end, value, Tag.String);
       else return false;
     }
@@ -165,8 +135,7 @@ export class Scratch {
     const at = this.take(1 + Math.ceil(length / 8));
     this.numbers[this.top - 1] = 0;
     this.setTag(at, Tag.Bytes, length);
-    if (length > LONG_BYTES && this.accelerator !== undefined) this.accelerator.copyBytes(at + 1, bytes);
-    else this.bytes.set(bytes, 8 * (at + 1));
+    this.copyBytes(at + 1, bytes);
   }
 
   /** Copies cells out. */
@@ -200,35 +169,35 @@ export class Scratch {
 
   /** Lets go of the memory of a huge key, once no frame is open. */
   trim(): void {
-    if (this.oversized && this.top === 0) this.use(this.small);
+    if (this.capacity > Size.KeptBytes / 8 && this.top === 0) this.use(this.small);
   }
+
+  protected copyBytes(at: number, bytes: Uint8Array): void {
+    this.bytes.set(bytes, 8 * at);
+  }
+
+  protected allocate(bytes: number): ArrayBufferLike {
+    return new ArrayBuffer(bytes);
+  }
+
+  /** Tells of the buffer that is about to be used. */
+  protected announce?(words: Int32Array): void;
 
   private grow(cells: number): void {
-    let buffer = this.large?.deref();
-    if (buffer === undefined || buffer.byteLength < 8 * cells) {
-      buffer = this.allocate(8 * max(cells, 2 * this.capacity));
-      if (buffer.byteLength > KEPT_BYTES) this.large = new WeakRef(buffer);
-    }
+    const buffer = this.allocate(8 * max(cells, 2 * this.capacity));
     new Int32Array(buffer).set(this.words.subarray(0, 2 * this.top));
     this.use(buffer);
-  }
-
-  private allocate(bytes: number): ArrayBufferLike {
-    return this.accelerator?.allocate(bytes) ?? new ArrayBuffer(bytes);
   }
 
   private use(buffer: ArrayBufferLike): void {
     const numbers = new Float64Array(buffer);
     const words = new Int32Array(buffer);
-    const units = new Uint16Array(buffer);
     const bytes = new Uint8Array(buffer);
     // No call may follow this one: if the stack ran out in it, the two sides would use different buffers.
-    this.accelerator?.useScratch(words);
+    this.announce?.(words);
     this.numbers = numbers;
     this.words = words;
-    this.units = units;
     this.bytes = bytes;
     this.capacity = numbers.length;
-    this.oversized = bytes.length > KEPT_BYTES;
   }
 }

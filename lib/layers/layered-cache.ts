@@ -37,7 +37,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
     const cache = this;
     const general = {
       ''(this: unknown, ...args: unknown[]): unknown {
-        const entries = cache.contents;
+        const entries = cache.contents();
         const call = new Call(this, args);
         const claim = entries.locate(call, claimSlot);
         const entry = entries.at(claim);
@@ -51,7 +51,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
       // Where no layer changes the key or the value, a hit on a lone argument needs no array.
       ''(this: unknown, a: unknown): unknown {
         if (arguments.length !== 1) return general.apply(this, arguments as never);
-        const entries = cache.contents;
+        const entries = cache.contents();
         const claim = entries.store.claimOne(a);
         const entry = claim > 0 ? (entries.store.values[claim] as Entry) : undefined;
         if (entry !== undefined && entries.isFresh(entry)) return (cache.hits++, entry.kept);
@@ -76,15 +76,15 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
   }
 
   clearInstance(self: object): void {
-    this.contents.hooks.clearInstance?.(self);
+    this.contents().hooks.clearInstance?.(self);
   }
 
   has(self: unknown, args: readonly unknown[]): boolean {
-    return freshEntry(this.contents, new Call(self, args)) !== undefined;
+    return freshEntry(this.contents(), new Call(self, args)) !== undefined;
   }
 
   peek(self: unknown, args: readonly unknown[]): unknown {
-    const entries = this.contents;
+    const entries = this.contents();
     const call = new Call(self, args);
     const entry = freshEntry(entries, call);
     const value = entry && entries.read(entry, call);
@@ -94,7 +94,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
   }
 
   delete(self: unknown, args: readonly unknown[]): boolean {
-    const entries = this.contents;
+    const entries = this.contents();
     const slot = entries.locate(new Call(self, args), findSlot);
     const entry = entries.at(slot);
     const wasThere = entries.store.delete(slot) && entries.isFresh(entry as Entry);
@@ -104,7 +104,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
 
   set(self: unknown, args: readonly unknown[], value: unknown): void {
     if (this.settings.maxsize === 0) return;
-    const entries = this.contents;
+    const entries = this.contents();
     const call = new Call(self, args);
     const { seal, open } = entries.hooks;
     // The caller keeps the value, so it is copied now. Sealing may not copy, or only once a promise settles.
@@ -116,7 +116,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
   }
 
   refresh(self: unknown, args: readonly unknown[]): unknown {
-    const entries = this.contents;
+    const entries = this.contents();
     const call = new Call(self, args);
     const claim = entries.locate(call, claimSlot);
     const entry = entries.begin(Math.abs(claim), call, claim > 0);
@@ -124,10 +124,10 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
   }
 
   private sweep(): Entries {
-    const entries = this.contents;
+    const entries = this.contents();
     entries.hooks.sweep?.();
     entries.flush();
-    return this.contents;
+    return this.contents();
   }
 }
 

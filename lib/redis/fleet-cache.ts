@@ -77,7 +77,7 @@ export class FleetCache implements Wrapping {
 
   private hit(copy: Item): Promise<unknown> {
     this.runner.counts.hits++;
-    this.copies.store.renew(copy.slot);
+    this.copies.store.join(copy.slot);
     return copy.promise;
   }
 

@@ -29,9 +29,9 @@ const NAMED: Partial<Record<Tag, string>> = {
   [Tag.Lookalike]: 'Like',
 };
 
-function nextWord(reader: Reader, scratch: Scratch): string {
+function nextWord(reader: Reader): string {
   const { at } = reader;
-  const [tag, payload, kind] = [scratch.tagAt(at), scratch.payloadAt(at), reader.kindAt(at)];
+  const [tag, payload, kind] = [reader.tagAt(at), reader.payloadAt(at), reader.kindAt(at)];
   if (kind !== undefined || tag in WORDS || tag in NAMED) {
     reader.take(1);
     if (kind !== undefined)
@@ -51,6 +51,6 @@ export function spell(name: string, scratch: Scratch, key: Frame): string {
   const end = key + 1 + scratch.sizeOf(key);
   const reader = new Reader(scratch, key + 1, end);
   let text = `1,${JSON.stringify(name)}`;
-  while (reader.at < end) text += `,${nextWord(reader, scratch)}`;
+  while (reader.at < end) text += `,${nextWord(reader)}`;
   return text;
 }

@@ -111,7 +111,7 @@ export class SharedCache implements Cache {
     if (replica === undefined) return undefined;
     const { version, expires } = replica;
     if (this.link.versionOf(replica.slot) === version && (expires === Infinity || realNow() < expires)) {
-      replicas.store.renew(slot);
+      replicas.store.join(slot);
       return replica;
     }
     replicas.store.remove(slot, 'expired');

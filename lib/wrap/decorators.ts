@@ -1,4 +1,5 @@
-import { invalidArgument, warn } from '../support/errors';
+import { hints } from '../hints/hints';
+import { invalidArgument } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { clearMember, definitionsOf } from './inheritance';
 import type { AnyFunction } from './types';
@@ -73,13 +74,7 @@ function decorateLegacy(
     if (typeof descriptor?.value !== 'function') throw misplaced(name, 'field or setter');
     return { ...descriptor, value: wrap(descriptor.value as AnyFunction) };
   }
-  // The class keeps the member as it was written until all its decorators have run.
-  if (typeof Object.getOwnPropertyDescriptor(target, name)?.value === 'function') {
-    warn(
-      'FASTCACHE_DECORATOR',
-      `Calls of '${String(name)}' are not cached, since another decorator has made it a getter. Put @memoize below that one.`,
-    );
-  }
+  hints?.warnIfMadeGetter(target, name);
   const get = wrap(descriptor.get);
   return { ...descriptor, get, set: descriptor.set && clearing(descriptor.set, name, get) };
 }
@@ -89,9 +84,3 @@ export function decorate(given: unknown[], wrap: Wrap): AnyFunction | PropertyDe
     ? decorateStandard(given[0] as AnyFunction, given[1] as ClassMemberDecoratorContext, wrap)
     : decorateLegacy(given[0] as object, given[1] as PropertyKey, given[2] as PropertyDescriptor, wrap);
 }
-
-/** What to add to an error about a value, if it is what Babel's 2018 decorators are called with. */
-export const babelHint = (value: unknown): string =>
-  isObject(value) && 'placement' in value
-    ? " Babel's 2018 decorators do not work: give @babel/plugin-proposal-decorators the version '2023-11' or 'legacy'."
-    : '';

@@ -2,13 +2,14 @@ import type { Cache } from '../cache/cache';
 import { MethodCache } from '../cache/method-cache';
 import { PlainCache } from '../cache/plain-cache';
 import type { Engine } from '../engines/engine';
+import { hints } from '../hints/hints';
 import { LayeredCache } from '../layers/layered-cache';
 import { layersFor } from '../layers/layers';
 import { describe } from '../support/describe';
 import { failure, invalidArgument, invalidOption } from '../support/errors';
 import { promising } from '../support/promises';
 import { createCachedFunction } from './cached-function';
-import { babelHint, decorate, isDecoratorCall } from './decorators';
+import { decorate, isDecoratorCall } from './decorators';
 import { asMethod, readOptions } from './options';
 import { type Defaults, type Settings, settle } from './settings';
 import type { AnyFunction, Memoizer, Options } from './types';
@@ -50,8 +51,10 @@ function createCache(
 
 /** Throws unless a function can be cached. True if it is declared `async`. */
 export function examine(original: unknown): boolean {
-  if (typeof original !== 'function')
-    throw invalidArgument(`Expected a function to cache, not ${describe(original)}.${babelHint(original)}`);
+  if (typeof original !== 'function') {
+    const hint = hints?.onWrongValue(original) ?? '';
+    throw invalidArgument(`Expected a function to cache, not ${describe(original)}.${hint}`);
+  }
   if ('prototype' in original && /^class[\s{]/.test(Function.prototype.toString.call(original))) {
     throw invalidArgument(
       'A class cannot be cached. Decorate its methods, or cache a function that calls `new`.',

@@ -1,117 +1,82 @@
+import { hints } from '../hints/hints';
 import { canBeState } from '../keys/state';
 import { describe } from '../support/describe';
 import { failure, invalidOption } from '../support/errors';
 import { Kind, isObject, kindOf } from '../support/kinds';
-import { babelHint } from './decorators';
 import { EXTRAS, isSet } from './settings';
 import type { Options } from './types';
 
-interface Rule {
-  accepts: string;
-  hasType(value: unknown): boolean;
-  inRange?(value: number): boolean;
-}
+/** What an option takes, in words and as a test. */
+type Rule = readonly [accepts: string, test: (value: unknown) => boolean];
 
-const isNumber = (value: unknown): boolean => typeof value === 'number';
-const orNull = (hasType: Rule['hasType']) => (value: unknown) => value === null || hasType(value);
-const flag: Rule = { accepts: 'true or false', hasType: (value) => typeof value === 'boolean' };
-const callback: Rule = { accepts: 'a function', hasType: orNull((value) => typeof value === 'function') };
-const time: Rule = { accepts: 'milliseconds, 0 or more', hasType: isNumber, inRange: (value) => value >= 0 };
-const timeOrNull: Rule = { ...time, hasType: orNull(isNumber) };
-const oneOf = (...words: string[]): Rule => ({
-  accepts: `one of ${words.map((word) => `'${word}'`).join(', ')}`,
-  hasType: (value) => words.includes(value as string),
-});
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+const isTime = (value: unknown): boolean => typeof value === 'number' && value >= 0;
+const isWhole = (value: unknown): value is number => Number.isInteger(value) || value === Infinity;
+
+const orNull = ([accepts, test]: Rule): Rule => [accepts, (value) => value === null || test(value)];
+const oneOf = (...words: unknown[]): Rule => [
+  `one of '${words.join("', '")}'`,
+  (value) => words.includes(value),
+];
+const flag: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const callback = orNull(['a function', isFunction]);
+const time: Rule = ['milliseconds, 0 or more', isTime];
 
 const RULES: Record<keyof Options, Rule> = {
-  maxsize: {
-    accepts: 'an integer, or null or Infinity for no bound',
-    hasType: orNull(isNumber),
-    inRange: (value) => Number.isInteger(value) || value === Infinity,
-  },
+  maxsize: orNull(['an integer, or null or Infinity for no bound', isWhole]),
   typed: flag,
-  state: { accepts: 'an array, a plain object or a Map', hasType: orNull(canBeState) },
+  state: orNull(['an array, a plain object or a Map', canBeState]),
   unhashable: oneOf('error', 'warning', 'ignore'),
   objects: oneOf('hashable', 'value', 'identity'),
   key: callback,
   method: flag,
-  ttl: {
-    ...time,
-    accepts: `${time.accepts}, or a function`,
-    hasType: (value) => isNumber(value) || callback.hasType(value),
-  },
-  stale_while_revalidate: timeOrNull,
-  stale_if_error: timeOrNull,
+  ttl: orNull(['milliseconds, 0 or more, or a function', (value) => isTime(value) || isFunction(value)]),
+  stale_while_revalidate: orNull(time),
+  stale_if_error: orNull(time),
   tags: callback,
   size: callback,
   dispose: callback,
   weak: flag,
-  copy: {
-    accepts: 'true, false or a function',
-    hasType: (value) => typeof value === 'boolean' || typeof value === 'function',
-  },
-  shared: {
-    accepts: 'a name that is not empty',
-    hasType: orNull((value) => typeof value === 'string' && !!value),
-  },
-  maxbytes: {
-    accepts: 'a whole number of bytes above 0, or Infinity',
-    hasType: isNumber,
-    inRange: (value) => value > 0 && (Number.isInteger(value) || value === Infinity),
-  },
+  copy: ['true, false or a function', (value) => typeof value === 'boolean' || isFunction(value)],
+  shared: orNull(['a name that is not empty', (value) => typeof value === 'string' && value !== '']),
+  maxbytes: ['an integer above 0, or Infinity', (value) => isWhole(value) && value > 0],
   timeout: time,
   async: flag,
 };
 
+const NAMES = Object.keys(RULES);
+
 /** Has every option, so that none is looked up on Object.prototype. */
-const NO_OPTIONS: Options = Object.fromEntries(Object.keys(RULES).map((name) => [name, undefined]));
+const NO_OPTIONS: Options = Object.fromEntries(NAMES.map((name) => [name, undefined]));
 
-/** Other libraries' names for our options, in lower case. */
-const ALIASES = new Map([
-  ['max', 'maxsize'],
-  ['maxage', 'ttl'],
-  ['expires', 'ttl'],
-  ['promise', 'async'],
-  ['normalizer', 'key'],
-  ['resolver', 'key'],
-  ['cachekey', 'key'],
-  ['sizecalculation', 'size'],
-  ['allowstale', 'stale_while_revalidate'],
-]);
-
-const plainly = (name: string): string => name.toLowerCase().replace(/[_-]/g, '');
-
-function unknownOption(name: string): Error {
-  const names = Object.keys(RULES);
-  const meant = names.find((ours) => plainly(ours) === plainly(name)) ?? ALIASES.get(plainly(name));
-  const hint = meant ? ` Did you mean '${meant}'?` : '';
-  return invalidOption(`Unknown option ${describe(name)}.${hint} The options are ${names.join(', ')}.`);
+function checkOption(name: string, value: unknown): void {
+  if (!Object.hasOwn(RULES, name)) {
+    const hint = hints?.onUnknownOption(name, NAMES) ?? '';
+    throw invalidOption(`Unknown option ${describe(name)}.${hint} The options are ${NAMES.join(', ')}.`);
+  }
+  const [accepts, test] = RULES[name as keyof Options];
+  if (value === undefined || test(value)) return;
+  const isOutOfRange = typeof value === 'number' && test(1);
+  throw failure(
+    isOutOfRange ? 'ERR_FASTCACHE_OPTION_OUT_OF_RANGE' : 'ERR_FASTCACHE_INVALID_OPTION',
+    `The option '${name}' must be ${accepts}, not ${describe(value)}.`,
+  );
 }
 
 /** Checks all that can be checked without the function, and returns a copy. */
 export function readOptions(given?: unknown): Options {
   if (given === undefined) return NO_OPTIONS;
   if (!isObject(given) || kindOf(given) !== Kind.Record) {
-    const hint =
-      typeof given === 'function'
-        ? ' To choose the key with a function, pass { key: thatFunction }.'
-        : babelHint(given);
+    const hint = hints?.onWrongValue(given) ?? '';
     throw invalidOption(`The options must be a plain object, not ${describe(given)}.${hint}`);
   }
   const options: Record<string, unknown> = { ...NO_OPTIONS };
   for (const spelt of Object.keys(given)) {
     // So that `cache_parameters()` can be given back.
     const name = spelt === 'ttl_function' ? 'ttl' : spelt;
-    if (!Object.hasOwn(RULES, name)) throw unknownOption(name);
     const value = (given as typeof options)[spelt];
-    if (value === undefined) continue;
-    options[name] = value;
-    const rule = RULES[name as keyof Options];
-    const complaint = (): string => `The option '${name}' must be ${rule.accepts}, not ${describe(value)}.`;
-    if (!rule.hasType(value)) throw invalidOption(complaint());
-    if (typeof value === 'number' && !rule.inRange?.(value)) {
-      throw failure('ERR_FASTCACHE_OPTION_OUT_OF_RANGE', complaint());
-    }
+    checkOption(name, value);
+    if (value !== undefined) options[name] = value;
   }
   const conflict = conflictIn(options);
   if (conflict) throw invalidOption(`The option ${conflict}.`);

@@ -14,24 +14,15 @@ Tables::Table& Tables::TableAt(std::size_t handle) const {
 std::int32_t Tables::Find() {
   auto& [keys, highest_slot] = TableAt(Read(kHandle));
   const Slot spare = Read(kSpare);
-  if (const Slot doomed = Read(kDoomed); doomed == spare) {
-    keys.Unfile(doomed);
-  } else if (doomed != kNoSlot) {
-    Drop();
-  }
-  const HashedArgs key = scratch_.HashFrame(Read(kFrame));
-  const Slot slot = keys.Find(key);
-  if (slot != kNoSlot || spare == kNoSlot) return static_cast<std::int32_t>(slot);
-
   Require(spare <= highest_slot);
   const std::size_t bytes_before = keys.bytes();
-  keys.Put(key, spare);
+  const Slot slot = keys.FindOrPut(scratch_.ReadFrame(Read(kFrame)), spare, Read(kDoomed));
   Account(bytes_before, keys.bytes());
-  return static_cast<std::int32_t>(spare);
+  return static_cast<std::int32_t>(slot);
 }
 
 std::int32_t Tables::Drop() {
-  KeyTable& keys = TableAt(Read(kHandle)).keys;
+  UnsharedTable& keys = TableAt(Read(kHandle)).keys;
   const std::size_t bytes_before = keys.bytes();
   keys.Erase(Read(kDoomed));
   Account(bytes_before, keys.bytes());

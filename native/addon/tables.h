@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "addon/scratch.h"
-#include "core/key_table.h"
+#include "core/unshared_table.h"
 
 namespace fastcache {
 
@@ -44,7 +44,7 @@ class Tables {
 
  private:
   struct Table {
-    KeyTable keys;
+    UnsharedTable keys;
     std::size_t highest_slot;
   };
 

@@ -3,7 +3,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 
 #if defined(_MSC_VER)
 #include <intrin.h>
@@ -18,26 +17,13 @@ using Cell = std::uint64_t;
 // zero one of them.
 class Hasher {
  public:
-  static constexpr std::uint32_t kNeighbours = 8;
-
   explicit Hasher(std::uint64_t seed);
 
   // Seeded at random, once.
   static const Hasher& ForProcess();
 
-  // Keys that differ only in the low bits of a last, whole number get consecutive hashes. Recursion visits
-  // such neighbours together, and in a large table they then share one wait for memory.
   std::uint32_t operator()(const Cell* cells, std::size_t size) const {
     std::uint64_t state = secrets_[0] + size;
-    Cell last = size > 0 ? cells[--size] : 0;
-    std::uint32_t offset = 0;
-    double number = 0;
-    std::memcpy(&number, &last, sizeof number);
-    if (number >= 0 && number < 0x1p53 && static_cast<double>(static_cast<std::int64_t>(number)) == number) {
-      last = static_cast<std::int64_t>(number);
-      offset = last % kNeighbours;
-      last -= offset;
-    }
     if (size >= kLongKey) {
       const std::size_t bulk = size - size % kStride;
       state = AbsorbInLanes(state, cells, bulk);
@@ -45,8 +31,8 @@ class Hasher {
       size -= bulk;
     }
     for (; size >= 2; size -= 2, cells += 2) state = Fold(cells[0] ^ secrets_[1], cells[1] ^ state);
-    state = size == 1 ? Fold(cells[0] ^ secrets_[1], last ^ state) : Fold(last ^ secrets_[1], state);
-    return static_cast<std::uint32_t>(Fold(state ^ secrets_[2], kGoldenRatio)) + offset;
+    if (size == 1) state = Fold(cells[0] ^ secrets_[1], state);
+    return static_cast<std::uint32_t>(Fold(state ^ secrets_[2], kGoldenRatio));
   }
 
  private:

@@ -16,9 +16,7 @@ class KeyTable {
   void Put(const HashedArgs& key, Slot slot) {
     index_.Reserve(index_.size() + 1);
     const bool is_new = slot > keys_.size();
-    // Pages cost nothing until they are used, and copying does.
-    if (slot > keys_.capacity()) keys_.reserve(std::size_t{slot} * (slot < kManyKeys ? 8 : 2));
-    while (slot > keys_.size()) keys_.emplace_back();
+    GrowTo(keys_, slot);
     StoredArgs& stored = keys_[slot - 1];
     const std::uint32_t old_hash = stored.hash();
     const std::size_t old_bytes = stored.heap_bytes();
@@ -30,15 +28,14 @@ class KeyTable {
 
   // Drops the slot's key, if it has one.
   void Erase(Slot slot) noexcept {
-    if (!Unfile(slot)) return;
+    if (!HasRoomFor(slot)) return;
+    Unfile(slot);
     key_bytes_ -= keys_[slot - 1].heap_bytes();
     keys_[slot - 1].Reset();
   }
 
   // As Erase, but leaves the key's memory for the slot's next key. True if there was a key.
-  bool Unfile(Slot slot) noexcept {
-    return slot != kNoSlot && slot <= keys_.size() && index_.Erase(keys_[slot - 1].hash(), slot);
-  }
+  bool Unfile(Slot slot) noexcept { return HasRoomFor(slot) && index_.Erase(keys_[slot - 1].hash(), slot); }
 
   HashedArgs KeyAt(Slot slot) const { return keys_[slot - 1].view(); }
   std::uint32_t size() const { return index_.size(); }
@@ -56,7 +53,7 @@ class KeyTable {
   }
 
  private:
-  static constexpr Slot kManyKeys = 1 << 17;
+  bool HasRoomFor(Slot slot) const { return slot != kNoSlot && slot <= keys_.size(); }
 
   BigVector<StoredArgs> keys_;
   SlotIndex index_;

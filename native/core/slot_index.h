@@ -4,7 +4,6 @@
 #include <cstddef>
 
 #include "core/big_vector.h"
-#include "core/hash.h"
 #include "core/slot.h"
 
 namespace fastcache {
@@ -67,12 +66,6 @@ class SlotIndex {
     Slot slot = kNoSlot;
   };
 
-  // Past a run of neighbours, so that two runs which collide do not pile up. Being odd, it reaches every
-  // bucket.
-  static constexpr std::uint32_t kStep = Hasher::kNeighbours + 1;
-  static constexpr std::uint32_t kInverseOfStep = 0x38E38E39;
-  static_assert(kStep * kInverseOfStep == 1);
-
   static constexpr std::size_t kFirstSize = 16;
   static constexpr std::size_t kLargestSparseSize = std::size_t{1} << 15;
 
@@ -80,10 +73,8 @@ class SlotIndex {
   // A large one waits on memory anyway, and fills up to save it.
   static std::size_t CapacityOf(std::size_t size) { return size <= kLargestSparseSize ? size / 8 : size / 2; }
 
-  std::uint32_t Next(std::uint32_t at) const { return (at + kStep) & mask_; }
-  std::uint32_t StepsBetween(std::uint32_t from, std::uint32_t to) const {
-    return ((to - from) * kInverseOfStep) & mask_;
-  }
+  std::uint32_t Next(std::uint32_t at) const { return (at + 1) & mask_; }
+  std::uint32_t StepsBetween(std::uint32_t from, std::uint32_t to) const { return (to - from) & mask_; }
 
   void Grow() {
     BigVector<Bucket> old(

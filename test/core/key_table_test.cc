@@ -46,18 +46,5 @@ TEST(KeyTable, IgnoresSlotsThatHaveNoKey) {
   EXPECT_EQ(table.Find(Key(1)), 5U);
 }
 
-TEST(Hasher, GivesNeighbouringIntegersConsecutiveHashes) {
-  const auto hash = [hasher = Hasher(7)](double first, double last) {
-    const std::array<double, 2> numbers{first, last};
-    std::array<Cell, 2> cells{};
-    std::memcpy(cells.data(), numbers.data(), sizeof cells);
-    return hasher(cells.data(), cells.size());
-  };
-  EXPECT_EQ(hash(3, 23), hash(3, 16) + 7);
-  EXPECT_NE(hash(3, 24), hash(3, 16) + 8);
-  EXPECT_NE(hash(4, 16), hash(3, 16) + 1);
-  EXPECT_NE(hash(3, 16.5), hash(3, 16));
-}
-
 }  // namespace
 }  // namespace fastcache

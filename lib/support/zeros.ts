@@ -1,0 +1,16 @@
+const enum Words {
+  InSlab = 4096,
+  MostShared = 768,
+}
+
+let slab = new ArrayBuffer(0);
+let used = 0;
+
+/** A new Int32Array. A buffer takes longer to make than a short-lived table is used, so small ones share. */
+export function zeros(length: number): Int32Array {
+  if (length > Words.MostShared) return new Int32Array(length);
+  if (used + 4 * length > slab.byteLength) [slab, used] = [new ArrayBuffer(4 * Words.InSlab), 0];
+  const words = new Int32Array(slab, used, length);
+  used += 4 * length;
+  return words;
+}

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <optional>
+
+#include "core/hashed_args.h"
+#include "core/slot_index.h"
+
+namespace fastcache {
+
+// A key of one to three whole numbers, packed into one word. The last number has the lowest bits.
+using Point = std::uint64_t;
+
+// Nothing for any other key. The more numbers there are, the smaller each must be: three have 20 bits each.
+inline std::optional<Point> PointOf(const HashedArgs& key) {
+  constexpr std::array<int, 4> kBits = {0, 60, 30, 20};
+  if (key.size == 0 || key.size >= kBits.size()) return std::nullopt;
+  const int bits = kBits[key.size];
+  const std::int64_t bound = std::int64_t{1} << (bits - 1);
+  Point point = key.size;
+  for (std::uint32_t i = 0; i < key.size; ++i) {
+    double number = 0;
+    std::memcpy(&number, &key.cells[i], sizeof number);
+    if (!(std::abs(number) < static_cast<double>(bound))) return std::nullopt;
+    const auto whole = static_cast<std::int64_t>(number);
+    // By its bits, so that -0 is left out.
+    number = static_cast<double>(whole);
+    if (std::memcmp(&number, &key.cells[i], sizeof number) != 0) return std::nullopt;
+    point = point << bits | static_cast<Point>(whole + bound);
+  }
+  return point;
+}
+
+// Points, each filed under a slot that the owner chooses. Neighbours share a tile, and only tiles are
+// indexed. A dense table, as recursion makes, so takes a quarter of the memory that it would in a KeyTable,
+// and has most of its answers in the CPU's cache. Not thread-safe.
+class GridTable {
+ public:
+  // The point's slot. A new point is filed under `spare`, if that is a slot, in place of any that it has.
+  // No point changes if it throws.
+  Slot FindOrPut(Point point, Slot spare) {
+    const Point corner = point / kTileSize;
+    const std::uint32_t hash = hasher_(&corner, 1);
+    TileNumber number = index_.Find(hash, [&](TileNumber other) { return tiles_[other].corner == corner; });
+    const Slot slot = number == kNoTile ? kNoSlot : tiles_[number].slots[point % kTileSize];
+    if (slot != kNoSlot || spare == kNoSlot) return slot;
+
+    GrowTo(places_, spare + 1);
+    if (number == kNoTile) number = AddTile(corner, hash);
+    tiles_[number].slots[point % kTileSize] = spare;
+    Vacate(std::exchange(places_[spare], number * kTileSize + point % kTileSize));
+    return spare;
+  }
+
+  // Drops the slot's point, if it has one.
+  void Erase(Slot slot) noexcept {
+    if (slot < places_.size()) Vacate(std::exchange(places_[slot], kNowhere));
+  }
+
+  std::size_t bytes() const {
+    return tiles_.capacity() * sizeof(Tile) + places_.capacity() * sizeof(Place) + index_.bytes();
+  }
+
+  // Whether slots and tiles agree, and the index has exactly the tiles that are in use.
+  bool CheckInvariants() const {
+    std::size_t tiles_in_use = 0;
+    std::size_t points = 0;
+    for (Place place = 0; place < tiles_.size() * kTileSize; ++place) {
+      const Tile& tile = tiles_[place / kTileSize];
+      if (place % kTileSize == 0 && !tile.empty()) ++tiles_in_use;
+      const Slot slot = tile.slots[place % kTileSize];
+      if (slot != kNoSlot && places_[slot] != place) return false;
+      points += slot != kNoSlot ? 1 : 0;
+    }
+    const std::size_t unplaced = std::count(places_.begin(), places_.end(), kNowhere);
+    return index_.CountSlots() == tiles_in_use && points + unplaced == places_.size();
+  }
+
+ private:
+  // Any larger, and a sparse table would take more memory than in a KeyTable.
+  static constexpr std::uint32_t kTileSize = 4;
+
+  using TileNumber = std::uint32_t;
+  // A tile's number times kTileSize, plus a position in it.
+  using Place = std::uint32_t;
+  static constexpr TileNumber kNoTile = kNoSlot;
+  static constexpr Place kNowhere = 0;
+
+  struct Tile {
+    // What its points have in common. In a free tile, the number of the next free one.
+    Point corner = 0;
+    std::array<Slot, kTileSize> slots{};
+
+    bool empty() const { return slots == decltype(slots){}; }
+  };
+
+  TileNumber AddTile(Point corner, std::uint32_t hash) {
+    index_.Reserve(index_.size() + 1);
+    TileNumber number = first_free_;
+    if (number == kNoTile) {
+      number = index_.size() + 1;
+      GrowTo(tiles_, number + 1);
+    }
+    first_free_ = static_cast<TileNumber>(std::exchange(tiles_[number].corner, corner));
+    index_.Insert(hash, number);
+    return number;
+  }
+
+  void Vacate(Place place) noexcept {
+    if (place == kNowhere) return;
+    const TileNumber number = place / kTileSize;
+    Tile& tile = tiles_[number];
+    tile.slots[place % kTileSize] = kNoSlot;
+    if (!tile.empty()) return;
+    index_.Erase(hasher_(&tile.corner, 1), number);
+    tile.corner = std::exchange(first_free_, number);
+  }
+
+  const Hasher& hasher_ = Hasher::ForProcess();
+  BigVector<Tile> tiles_;
+  // By slot.
+  BigVector<Place> places_;
+  SlotIndex index_;
+  TileNumber first_free_ = kNoTile;
+};
+
+}  // namespace fastcache

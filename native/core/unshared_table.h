@@ -1,0 +1,48 @@
+#pragma once
+
+#include "core/grid_table.h"
+#include "core/key_table.h"
+
+namespace fastcache {
+
+// An unshared cache's keys, each in the table that suits it. The wrapper keeps the values and the order.
+class UnsharedTable {
+ public:
+  // Drops the key of `doomed`, if that is a slot, and gives the slot of `key`, which need have no hash yet.
+  // A new key is filed under `spare`, if that is a slot, in place of any that it has.
+  Slot FindOrPut(HashedArgs key, Slot spare, Slot doomed) {
+    if (doomed != kNoSlot && doomed == spare) {
+      // The next key is likely to fit the same memory.
+      keys_.Unfile(doomed);
+      points_.Erase(doomed);
+    } else if (doomed != kNoSlot) {
+      Erase(doomed);
+    }
+    if (const std::optional<Point> point = PointOf(key)) {
+      const Slot slot = points_.FindOrPut(*point, spare);
+      if (slot == spare) keys_.Erase(spare);
+      return slot;
+    }
+    key.hash = hasher_(key.cells, key.size);
+    const Slot slot = keys_.Find(key);
+    if (slot != kNoSlot || spare == kNoSlot) return slot;
+    keys_.Put(key, spare);
+    points_.Erase(spare);
+    return spare;
+  }
+
+  void Erase(Slot slot) noexcept {
+    keys_.Erase(slot);
+    points_.Erase(slot);
+  }
+
+  std::size_t bytes() const { return keys_.bytes() + points_.bytes(); }
+  bool CheckInvariants() const { return keys_.CheckInvariants() && points_.CheckInvariants(); }
+
+ private:
+  const Hasher& hasher_ = Hasher::ForProcess();
+  KeyTable keys_;
+  GridTable points_;
+};
+
+}  // namespace fastcache
