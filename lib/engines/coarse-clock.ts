@@ -7,6 +7,8 @@ export const MARGIN = 50;
 export class CoarseClock {
   private readonly realNow: unknown = performance.now;
   private readonly realDateNow: unknown = Date.now;
+  private date = 0;
+  private dateReadAt = NaN;
 
   private constructor(
     private readonly coarseNow: () => number,
@@ -24,12 +26,19 @@ export class CoarseClock {
     return end > start ? new CoarseClock(coarseNow, end - coarse + MARGIN) : undefined;
   }
 
-  isInForce(): boolean {
-    return performance.now === this.realNow && Date.now === this.realDateNow;
+  /** `clock` is the global `performance`, which is slow to read. */
+  isInForce(clock: typeof performance): boolean {
+    return clock.now === this.realNow && Date.now === this.realDateNow;
+  }
+
+  /** The real `Date.now()`, to within a millisecond, where `now` is the real `performance.now()`. */
+  dateAt(now: number): number {
+    if (!(now - this.dateReadAt < 1)) [this.date, this.dateReadAt] = [Date.now(), now];
+    return this.date;
   }
 
   isSurelyBefore(time: number): boolean {
-    return this.isInForce() && this.latest() < time;
+    return this.isInForce(performance) && this.latest() < time;
   }
 
   /** A time that the real clock has not reached. */

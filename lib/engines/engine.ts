@@ -25,6 +25,6 @@ export interface Engine {
   readonly name: 'native' | 'js';
   readonly scratch: Scratch;
   /** A cheaper clock than the real one, if there is such, it suits this span, and no fake one is in place. */
-  coarseClock?(span: number): CoarseClock | undefined;
+  coarseClock?(span: number, fine: typeof performance): CoarseClock | undefined;
   createTable(): Table;
 }

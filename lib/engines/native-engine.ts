@@ -62,10 +62,10 @@ export function createNativeEngine(): Engine {
   return {
     name: 'native',
     scratch: new NativeScratch(),
-    coarseClock(span) {
+    coarseClock(span, fine) {
       if (!hasClock || span < 2 * MARGIN) return undefined;
       clock ??= CoarseClock.calibrate(coarseNow);
-      return clock?.isInForce() ? clock : undefined;
+      return clock?.isInForce(fine) ? clock : undefined;
     },
     createTable: () => new NativeTable(),
   };

@@ -103,9 +103,11 @@ export class Entries implements Contents, Host, Observer {
 
   /** Runs the function, and gives its result as it is kept. */
   run(entry: Entry, call: Call): unknown {
+    const { fn } = this.owner;
+    const { self, args } = call;
     let result: unknown;
     try {
-      result = this.owner.fn.apply(call.self, call.args as unknown[]);
+      result = args.length === 1 ? fn.call(self, args[0]) : fn.apply(self, args as unknown[]);
     } catch (error) {
       this.countFailure(entry);
       this.abandon(entry);

@@ -2,12 +2,10 @@ import type { CoarseClock } from '../engines/coarse-clock';
 import { isOnlyDateFake } from '../support/clocks';
 import type { Entry } from './layer';
 
-/** A reading of `Date`, which all lifetimes that start within a millisecond share while the clocks are real. */
-let reading = { at: NaN, date: 0 };
-
 /** For how long an entry may be served, by `performance.now()`. */
 export class Lifetime {
-  private readonly reading: typeof reading;
+  /** The start by `Date`. */
+  private readonly date: number;
 
   constructor(
     readonly start: number,
@@ -15,8 +13,7 @@ export class Lifetime {
     /** Set if it began by the real clocks, and there is a cheaper one to go by until near the end. */
     readonly coarse: CoarseClock | undefined,
   ) {
-    if (coarse === undefined) this.reading = { at: start, date: Date.now() };
-    else this.reading = start - reading.at < 1 ? reading : (reading = { at: start, date: Date.now() });
+    this.date = coarse === undefined ? Date.now() : coarse.dateAt(start);
   }
 
   /**
@@ -26,7 +23,7 @@ export class Lifetime {
   isOver(extra: number, now = performance.now()): boolean {
     if (now >= this.start + this.duration + extra || now < this.start) return true;
     if (!isOnlyDateFake()) return false;
-    const age = Date.now() - this.reading.date;
+    const age = Date.now() - this.date;
     return age >= this.duration + extra || age < 0;
   }
 }

@@ -20,8 +20,10 @@ export function ttl(host: Host): Layer {
   const { store, owner } = host;
   const { ttl: fixed, given } = owner.settings;
   const grace = Math.max(given.stale_while_revalidate ?? 0, given.stale_if_error ?? 0);
-  /** When to look at which slot. Its entry may have left by then. */
-  let agenda = new Heap<Slot>();
+  /** No entry is due before this. */
+  let soonest = Infinity;
+  /** When to look at which slot, whose entry may have left by then. Most do, so it is made once one is due. */
+  let agenda: Heap<Slot> | undefined;
   /** Entries whose time is up, but which keep their place for a run that is under way. */
   const overdue = new Set<unknown>();
   let expirations = 0;
@@ -32,7 +34,10 @@ export function ttl(host: Host): Layer {
 
   function watch(entry: Entry): void {
     const { lifetime } = entry;
-    if (lifetime !== undefined) agenda.push(entry.slot, lifetime.start + lifetime.duration + graceOf(entry));
+    if (lifetime === undefined) return;
+    const due = lifetime.start + lifetime.duration + graceOf(entry);
+    if (due < soonest) soonest = due;
+    agenda?.push(entry.slot, due);
   }
 
   function check(slot: Slot, now: number): void {
@@ -49,11 +54,14 @@ export function ttl(host: Host): Layer {
       for (let slot = 1; slot < slots; slot++) check(slot, now);
     }
     lastSweep = now;
-    if (agenda.size > 4 * slots + 16) {
+    if (agenda !== undefined && agenda.size > 4 * slots + 16) agenda = undefined;
+    if (now < soonest) return;
+    if (agenda === undefined) {
       agenda = new Heap();
       for (const entry of store.values) if (entry !== VACANT) watch(entry as Entry);
     }
-    for (let slot; (slot = agenda.takeDue(now));) check(slot, now);
+    for (let slot; (slot = agenda?.takeDue(now));) check(slot, now);
+    soonest = agenda?.soonest ?? soonest;
   }
 
   function unwatch(entry: Entry): void {
@@ -70,11 +78,12 @@ export function ttl(host: Host): Layer {
       unwatch(entry);
       entry.lifetime = undefined;
       const duration = fixed ?? (pending ? Infinity : askTtl(given.ttl as AnyFunction, value, args));
-      const now = performance.now();
+      const clock = performance;
+      const now = clock.now();
       // First, so that no live entry is evicted while a dead one takes up room.
       sweepAt(now);
       if (duration < Infinity)
-        entry.lifetime = new Lifetime(now, duration, owner.engine.coarseClock?.(duration));
+        entry.lifetime = new Lifetime(now, duration, owner.engine.coarseClock?.(duration, clock));
       if (duration <= 0 && fixed === undefined) entry.wanted = false;
     },
     stored: watch,

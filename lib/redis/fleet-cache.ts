@@ -39,7 +39,7 @@ export class FleetCache implements Wrapping {
     );
     this.runner = new Runner(original, settings, member, this.copies);
     this.copier = copierFor(settings.copy);
-    this.clock = engine.coarseClock?.(Infinity);
+    this.clock = engine.coarseClock?.(Infinity, performance);
     member.functions.add(this.copies);
   }
 

@@ -5,6 +5,7 @@ import { clearTimeout, realNow, setTimeout } from '../support/real-time';
 
 interface Sleeper {
   readonly ticket: number;
+  readonly due: number;
   wake: (() => void) | undefined;
 }
 
@@ -17,7 +18,7 @@ const LONGEST_PAUSE = 8;
 export class Pulse {
   private readonly sleepers = new Map<number, Sleeper>();
   /** Those that have been woken stay in here until they come up, or outnumber the rest. */
-  private readonly deadlines = new Heap<Sleeper>();
+  private deadlines = new Heap<Sleeper>();
   private timer: NodeJS.Timeout | undefined = undefined;
   private seen = 0;
 
@@ -30,11 +31,14 @@ export class Pulse {
   sleep(ticket: number, due: number): Promise<void> {
     if (this.timer === undefined) this.pause(1);
     return new Promise((wake) => {
-      const { sleepers, deadlines } = this;
-      const sleeper = { ticket, wake };
-      if (deadlines.size > 2 * sleepers.size + 16) deadlines.keepOnly((other) => other.wake !== undefined);
+      const { sleepers } = this;
+      if (this.deadlines.size > 2 * sleepers.size + 16) {
+        this.deadlines = new Heap();
+        for (const other of sleepers.values()) this.deadlines.push(other, other.due);
+      }
+      const sleeper = { ticket, due, wake };
       sleepers.set(ticket, sleeper);
-      deadlines.push(sleeper, due);
+      this.deadlines.push(sleeper, due);
     });
   }
 
