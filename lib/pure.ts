@@ -1,4 +1,5 @@
 import { pureEngine } from './engines/pure-engine';
+import { advice } from './hints/advice';
 import type { Memoizer } from './wrap/types';
 import { JAVASCRIPT_DEFAULTS, PYTHON_DEFAULTS, createMemoizer, withoutSharing } from './wrap/memoizer';
 
@@ -6,7 +7,7 @@ export * from './wrap/common';
 
 const backend = /* @__PURE__ */ withoutSharing(
   pureEngine,
-  "Import from 'fastcache' in Node.js, not from 'fastcache/pure'.",
+  advice("Import from 'fastcache' in Node.js, not from 'fastcache/pure'."),
 );
 
 /** Always `'js'` here. */

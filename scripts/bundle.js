@@ -6,7 +6,8 @@ const { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node
 const path = require('node:path');
 const { transformSync } = require('esbuild');
 const { rollup } = require('rollup');
-const { shortNames } = require('./private-names');
+const { guardHints } = require('./optional-hints');
+const { compileForShortNames } = require('./private-names');
 
 const root = path.join(__dirname, '..');
 const modules = path.join(root, 'build-modules');
@@ -79,24 +80,11 @@ async function bundle(names) {
 }
 
 /**
- * A bundler that sets NODE_ENV to 'production' drops the hints. One that sets nothing leaves a browser to throw.
- */
-const OPTIONAL_HINTS = `
-import * as mistakes from './mistakes';
-export let hints;
-try {
-  if (process.env.NODE_ENV !== 'production') hints = mistakes;
-} catch {
-  hints = mistakes;
-}`;
-
-/**
  * A bundle loads nothing late, and has no report.
  * @type {import('rollup').Plugin}
  */
 const forBundlers = {
   name: 'for-bundlers',
-  load: (id) => (id === moduleFile('hints/hints') ? OPTIONAL_HINTS : null),
   transform(code) {
     const [statement, names, from] = /const (\{.*\}) = require\(('.+')\);/.exec(code) ?? [];
     if (statement) return `import ${names} from ${from};\n${code.replace(statement, '')}`;
@@ -106,28 +94,26 @@ const forBundlers = {
 
 /** `fastcache/pure` as ES modules, of which a bundler takes only those that are used, and as one CommonJS file. */
 async function bundleForBundlers() {
+  const { modules: compiled, ...renaming } = compileForShortNames(root, path.join(root, 'lib', 'pure.ts'));
   const build = await rollup({
     input: moduleFile('pure'),
-    plugins: [forBundlers, fillIn],
+    plugins: [
+      { name: 'short-names', load: (id) => compiled.get(id) },
+      forBundlers,
+      { name: 'optional-hints', transform: guardHints },
+      fillIn,
+    ],
     treeshake: { moduleSideEffects: false },
   });
   const [whole] = (await build.generate({ format: 'es' })).output;
-  const mangleCache = shortNames(path.join(root, 'lib', 'pure.ts'));
-  const mangleProps = new RegExp(`^(${Object.keys(mangleCache).join('|')})$`);
-  const { code } = transformSync(whole.code, {
-    mangleProps,
-    mangleCache,
-    format: 'cjs',
-    banner: "'use strict';",
-  });
+  const { code } = transformSync(whole.code, { ...renaming, format: 'cjs', banner: "'use strict';" });
   writeFileSync(path.join(dist, 'browser.js'), code);
   for (const part of (
     await build.generate({ format: 'es', preserveModules: true, entryFileNames: '[name].mjs' })
   ).output) {
     const file = path.join(dist, 'esm', part.fileName);
     mkdirSync(path.dirname(file), { recursive: true });
-    if (part.type === 'chunk')
-      writeFileSync(file, transformSync(part.code, { mangleProps, mangleCache }).code);
+    if (part.type === 'chunk') writeFileSync(file, transformSync(part.code, renaming).code);
   }
 }
 

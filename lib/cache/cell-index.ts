@@ -2,7 +2,7 @@ import { type Slot, Slots, type Table } from '../engines/engine';
 import type { Scratch } from '../engines/scratch';
 import { giveIds } from '../keys/identity';
 import { KeyBuilder } from '../keys/key-builder';
-import { LEAST_REMEMBERED } from '../keys/snapshots';
+import { Snapshot } from '../keys/snapshots';
 import { Few, firstOf, listOf } from '../keys/tuples';
 import { epoch } from '../support/epoch';
 import { isObject } from '../support/kinds';
@@ -78,7 +78,7 @@ export class CellIndex {
   remember(parts: readonly unknown[], cells: number, slot: Slot): void {
     const { state, method, given } = this.owner.settings;
     // An argument that is held might lead back to a method's instance.
-    if (cells < LEAST_REMEMBERED || state || method || given.weak || !parts.some(isObject)) return;
+    if (cells < Snapshot.LeastCells || state || method || given.weak || !parts.some(isObject)) return;
     if (this.repeats === undefined || this.repeats.crowded) this.repeats = new TupleTable(Infinity);
     this.repeats.remove(slot);
     giveIds(parts);

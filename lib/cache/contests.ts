@@ -1,4 +1,5 @@
 import type { Slot } from '../engines/engine';
+import { min } from '../support/built-ins';
 
 interface Contest {
   /** The calls that are running for the slot's key. They nest, so the last to start is the first to end. */
@@ -29,7 +30,7 @@ export class Contests {
   leave(slot: Slot): boolean {
     const contest = this.of(slot);
     const wanted = contest.runs-- > contest.cancelled;
-    contest.cancelled = Math.min(contest.cancelled, contest.runs);
+    contest.cancelled = min(contest.cancelled, contest.runs);
     if (contest.runs === 0) this.bySlot.delete(slot);
     return wanted;
   }

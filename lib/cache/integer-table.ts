@@ -1,4 +1,5 @@
 import { type Slot, Slots } from '../engines/engine';
+import { clz32, is } from '../support/built-ins';
 
 const enum Range {
   /** At most 4 MiB, of which only the pages that are used cost anything. */
@@ -6,7 +7,7 @@ const enum Range {
 }
 
 export function isSmallInteger(value: unknown): value is number {
-  return typeof value === 'number' && Object.is(value & Range.Mask, value);
+  return typeof value === 'number' && is(value & Range.Mask, value);
 }
 
 /** Finds the slot of a lone small integer by its position, so that a large cache of them need not hash. */
@@ -35,7 +36,7 @@ export class IntegerTable {
 
 /** A copy with room for `index`, whose length is a power of four. */
 function extended(array: Int32Array, index: number): Int32Array {
-  const larger = new Int32Array(4 << ((31 - Math.clz32(index | 1024)) & ~1));
+  const larger = new Int32Array(4 << ((31 - clz32(index | 1024)) & ~1));
   larger.set(array);
   return larger;
 }

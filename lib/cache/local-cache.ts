@@ -1,5 +1,5 @@
 import type { Engine } from '../engines/engine';
-import { hints } from '../hints/hints';
+import { warnIfSuspect } from '../hints/warnings';
 import { epoch } from '../support/epoch';
 import { derive, follow } from '../support/promises';
 import type { Settings } from '../wrap/settings';
@@ -75,7 +75,7 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
   vet(result: unknown): void {
     if (!this.isNew) return;
     this.isNew = false;
-    hints?.warnIfSuspect(result, this);
+    warnIfSuspect(result, this);
   }
 
   private catchUp(): Held {

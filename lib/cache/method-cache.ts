@@ -1,17 +1,17 @@
+import { Slots } from '../engines/engine';
+import { is } from '../support/built-ins';
 import { isObject } from '../support/kinds';
 import { isPromise } from '../support/promises';
+import { tiesOf } from '../support/ties';
 import type { AnyFunction } from '../wrap/types';
 import type { Wrapping } from './cache';
 import { Census, Tally } from './census';
 import type { Contents } from './local-cache';
 import { DirectCache } from './plain-cache';
 import { type Observer, Store, VACANT } from './store';
-import { tiesOf } from './ties';
 
 const NEGATIVE_ZERO = Symbol();
 const RUNNING = Symbol();
-/** What a new store gives its first claim. */
-const FIRST_SLOT = 1;
 
 /** One instance's entries. A getter has only one, and needs no store unless something else happens to that. */
 class Holding implements Observer {
@@ -30,7 +30,7 @@ class Holding implements Observer {
     const { lone } = this;
     const store = new Store(this.all.owner, null, this);
     if (lone !== VACANT) store.claim([]);
-    if (lone !== VACANT && lone !== RUNNING && store.fill(FIRST_SLOT, lone)) this.removed();
+    if (lone !== VACANT && lone !== RUNNING && store.fill(Slots.First, lone)) this.removed();
     this.lone = VACANT;
     return (this.store = store);
   }
@@ -74,7 +74,7 @@ class Holdings extends Census implements Contents {
   forgetDefined(): void {}
 
   private standInFor(self: unknown): object {
-    const key = Object.is(self, -0) ? NEGATIVE_ZERO : self;
+    const key = is(self, -0) ? NEGATIVE_ZERO : self;
     if (!this.standIns.has(key)) this.standIns.set(key, {});
     return this.standIns.get(key) as object;
   }
@@ -108,11 +108,11 @@ export class MethodCache extends DirectCache<Holdings> {
         try {
           result = cache.fn.call(this);
         } catch (error) {
-          cache.fail(holding.toStore(), FIRST_SLOT);
+          cache.fail(holding.toStore(), Slots.First);
           throw error;
         }
         if (cache.isNew || isPromise(result) || holding.store !== undefined)
-          return cache.keep(holding.toStore(), FIRST_SLOT, result);
+          return cache.keep(holding.toStore(), Slots.First, result);
         holding.added();
         return (holding.lone = result);
       },

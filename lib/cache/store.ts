@@ -11,9 +11,10 @@ import {
   needsNoRules,
   untyped,
 } from '../keys/tuples';
-import { hints } from '../hints/hints';
+import { warnIfDecorating } from '../hints/warnings';
 import { definitionFor } from '../keys/definitions';
 import { giveIds } from '../keys/identity';
+import { min } from '../support/built-ins';
 import { isObject } from '../support/kinds';
 import { zeros } from '../support/zeros';
 import type { DisposeReason as Reason } from '../wrap/types';
@@ -93,7 +94,7 @@ export class Store {
     maxsize: number | null,
     private readonly observer?: Observer,
   ) {
-    this.capacity = Math.min(maxsize ?? Slots.Most, Slots.Most);
+    this.capacity = min(maxsize ?? Slots.Most, Slots.Most);
     this.links = maxsize === null ? undefined : new Int32Array(16);
     this.hasState = owner.settings.state !== undefined;
   }
@@ -319,7 +320,7 @@ export class Store {
 
   private locateByRules(claiming: boolean, given: List): Claim {
     const { settings } = this.owner;
-    if (this.values.length === 1 && claiming) hints?.warnIfDecorating(given);
+    if (this.values.length === 1 && claiming) warnIfDecorating(given);
     const args = settings.typed ? given : untyped(given);
     if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(claiming, args);
     const [count, a, b, c] = [args.length, firstOf(args), args.at(1), args.at(2)];
@@ -411,7 +412,7 @@ export class Store {
     const slot = this.values.length;
     if (this.links !== undefined && 2 * slot === this.links.length) {
       // A typed array is slow to make, and its pages cost nothing until they are used.
-      const slots = slot > this.capacity ? slot + (slot >> 2) : Math.min(16 * slot, this.capacity);
+      const slots = slot > this.capacity ? slot + (slot >> 2) : min(16 * slot, this.capacity);
       const links = zeros(2 * (slots + 8));
       links.set(this.links);
       this.links = links;

@@ -1,6 +1,7 @@
 import { type Slot, Slots } from '../engines/engine';
-import { knownIdOf } from '../keys/identity';
+import { ids } from '../keys/identity';
 import { Few, type List, listOf } from '../keys/tuples';
+import { clz32, imul, is, max, min } from '../support/built-ins';
 import { zeros } from '../support/zeros';
 import { isObject } from '../support/kinds';
 
@@ -27,19 +28,16 @@ const enum Limit {
   Samples = 8,
   /** Lone strings stay longer than other calls, since the Map that takes them is slower. */
   Strings = 2 ** 15,
+  FirstSlots = 8,
 }
 
-const FIRST_SLOTS = 8;
-
-const { imul, clz32 } = Math;
-const { is } = Object;
 const float = new Float64Array(1);
 const floatWords = new Int32Array(float.buffer);
 const NO_SAMPLES: Samples = [[], [], []];
 
 function printOfRarer(value: unknown): number {
   if (typeof value === 'boolean') return value ? -1 : -2;
-  if (isObject(value)) return knownIdOf(value) | 0;
+  if (isObject(value)) return (ids.get(value) ?? 0) | 0;
   if (typeof value !== 'number' && typeof value !== 'bigint') return value === null ? -3 : -4;
   float[0] = Number(value);
   const mixed = imul(imul(floatWords[0], Hash.Step) ^ floatWords[1], Hash.GoldenRatio);
@@ -84,9 +82,9 @@ export class TupleTable {
   /** Set once too many calls hash alike. It is still right, but getting slow. */
   crowded = false;
   /** Each slot's hash and the next slot in its bucket; then, from `firstBucket` on, each bucket's first slot. */
-  private words = zeros(6 * FIRST_SLOTS);
-  private firstBucket = 2 * FIRST_SLOTS;
-  private shift = clz32(4 * FIRST_SLOTS) + 1;
+  private words = zeros(6 * Limit.FirstSlots);
+  private firstBucket = 2 * Limit.FirstSlots;
+  private shift = clz32(4 * Limit.FirstSlots) + 1;
   /** The arguments, by slot. */
   private readonly as: unknown[] = [undefined];
   private readonly bs: unknown[] = [undefined];
@@ -165,7 +163,7 @@ export class TupleTable {
 
   private charge(slot: Slot): void {
     const { words } = this;
-    let debt = Math.max(this.debt, 0);
+    let debt = max(this.debt, 0);
     let rival = slot;
     for (let next = slot; (next = words[(next << 1) | 1]) !== Slots.None; debt++) {
       if (words[next << 1] !== words[slot << 1]) continue;
@@ -204,7 +202,7 @@ export class TupleTable {
     const others = this.argumentsAt(rival);
     for (const [at, text] of this.argumentsAt(slot).entries()) {
       const other = others[at];
-      const index = Math.min(at, Few.Most - 1);
+      const index = min(at, Few.Most - 1);
       const known = this.samples[index];
       if (typeof text !== 'string' || typeof other !== 'string' || known.length === Limit.Samples) continue;
       if (text.length !== other.length || text === other) continue;

@@ -1,3 +1,4 @@
+import { defineProperty } from '../support/built-ins';
 import { KIND_NAMES, Kind } from '../support/kinds';
 import type { Blueprint, Part, Reference, Piece } from './blueprint';
 
@@ -66,8 +67,7 @@ function fill(object: unknown, { kind, parts }: Piece, objects: unknown[]): void
       const value = resolve(parts[at + 1], objects);
       // Assigning an inherited name would run its setter, or fail if the prototype is frozen.
       if (!(name in fields)) fields[name] = value;
-      else
-        Object.defineProperty(fields, name, { value, writable: true, enumerable: true, configurable: true });
+      else defineProperty(fields, name, { value, writable: true, enumerable: true, configurable: true });
     }
   }
 }

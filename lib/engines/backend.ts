@@ -15,7 +15,7 @@ export function loadBackend(): Backend {
       `fastcache is running on its pure JavaScript engine, without the option 'shared'. ${whyNoAddon} ` +
         "To choose this engine without a warning, import 'fastcache/pure'.",
     );
-    return withoutSharing(pureEngine, whyNoAddon);
+    return withoutSharing(pureEngine, ` ${whyNoAddon}`);
   }
   return {
     engine,

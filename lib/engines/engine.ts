@@ -7,6 +7,8 @@ export type Slot = number;
 export const enum Slots {
   /** Never an entry. */
   None = 0,
+  /** What a new store gives its first claim. */
+  First = 1,
   /** The most entries in one cache, since V8 cannot grow the array of values much further. */
   Most = 2 ** 26,
 }

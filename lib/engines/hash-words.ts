@@ -1,4 +1,4 @@
-const { imul } = Math;
+import { imul } from '../support/built-ins';
 
 const randomWord = (): number => (Math.random() * 2 ** 32) | 0;
 const SEED = randomWord();

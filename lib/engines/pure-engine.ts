@@ -1,3 +1,4 @@
+import { clz32, max, min } from '../support/built-ins';
 import { type Engine, type Slot, Slots, type Table } from './engine';
 import { hashWords } from './hash-words';
 import { type Frame, Scratch } from './scratch';
@@ -16,10 +17,13 @@ const enum Field {
 
 const NOTHING = new Int32Array(1);
 const NO_WORDS: number[] = [];
-/** Up to this many words, a plain array is the cheaper copy. */
-const SMALL_KEY = 64;
-/** As in the core, a small index stays nearly empty, since a mispredicted branch costs more than the space. */
-const LARGEST_SPARSE_INDEX = 2 ** 15;
+
+const enum Most {
+  /** Up to this many words, a plain array is the cheaper copy. */
+  SmallKeyWords = 64,
+  /** As in the core, a small index stays nearly empty, since a mispredicted branch costs more than the space. */
+  SparseBuckets = 2 ** 15,
+}
 
 const scratch = new Scratch();
 
@@ -59,7 +63,7 @@ class PureTable implements Table {
       const same =
         length <= Field.InlineWords
           ? sameWords(rows, row + Field.Key, from, length)
-          : length <= SMALL_KEY
+          : length <= Most.SmallKeyWords
             ? sameNumbers(this.longKeys[slot] as number[], from)
             : sameWords(this.longKeys[slot] as Int32Array, 0, from, length);
       if (same) return slot;
@@ -81,7 +85,7 @@ class PureTable implements Table {
       rows[link] = rows[row + Field.Next];
     }
     // A small array stays, for the slot's next key.
-    if (rows[row + Field.Length] > SMALL_KEY + 2) this.longKeys[slot] = NO_WORDS;
+    if (rows[row + Field.Length] > Most.SmallKeyWords + 2) this.longKeys[slot] = NO_WORDS;
     rows[row + Field.Length] = 0;
   }
 
@@ -92,14 +96,14 @@ class PureTable implements Table {
 
   private add(slot: Slot, hash: number, from: number, length: number): void {
     const row = slot * Field.Stride;
-    if (row + Field.Stride > this.rows.length) this.grow(2 << (31 - Math.clz32(slot)));
+    if (row + Field.Stride > this.rows.length) this.grow(2 << (31 - clz32(slot)));
     const { words } = scratch;
     const { buckets, rows, longKeys } = this;
     if (length <= Field.InlineWords) {
       for (let i = 0; i < length; i++) rows[row + Field.Key + i] = words[from + i];
     } else {
       while (longKeys.length <= slot) longKeys.push(NO_WORDS);
-      if (length > SMALL_KEY) {
+      if (length > Most.SmallKeyWords) {
         longKeys[slot] = words.slice(from, from + length);
       } else {
         if (longKeys[slot].length !== length) longKeys[slot] = new Array<number>(length);
@@ -117,7 +121,7 @@ class PureTable implements Table {
   private grow(slots: number): void {
     const rows = new Int32Array(slots * Field.Stride);
     rows.set(this.rows);
-    const buckets = new Int32Array(Math.max(2 * slots, Math.min(8 * slots, LARGEST_SPARSE_INDEX)));
+    const buckets = new Int32Array(max(2 * slots, min(8 * slots, Most.SparseBuckets)));
     for (let slot = 1, row = Field.Stride; row < this.rows.length; slot++, row += Field.Stride) {
       if (rows[row + Field.Length] === 0) continue;
       const bucket = rows[row + Field.Hash] & (buckets.length - 1);

@@ -1,3 +1,4 @@
+import { max } from '../support/built-ins';
 import { Tag } from './cells';
 
 /** The offset of a key's or value's header cell, whose first word is the number of cells that follow. */
@@ -19,7 +20,6 @@ export const enum Size {
   DraftCells = 1 + 3 * (1 + ShortString / 4),
 }
 
-const { max } = Math;
 const { isSafeInteger } = Number;
 const toNumber = Number;
 

@@ -1,3 +1,4 @@
+import { getPrototypeOf } from '../support/built-ins';
 import { describe } from '../support/describe';
 import { epoch } from '../support/epoch';
 import { invalidArgument } from '../support/errors';
@@ -7,8 +8,6 @@ export interface Definition {
   readonly tag: string;
   readonly toData: (instance: never) => unknown;
 }
-
-const { getPrototypeOf } = Object;
 
 let byPrototype: WeakMap<object, Definition> | undefined;
 

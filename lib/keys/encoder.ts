@@ -1,8 +1,9 @@
 // The rules for keys, written once for both engines. docs/keys.md states them for users.
 
-import { collectionStep, propertyStep } from '../support/describe';
 import { Tag } from '../engines/cells';
 import type { Scratch } from '../engines/scratch';
+import { collectionStep, inside, propertyStep } from '../hints/paths';
+import { hasOwn, isArray, isFrozen, objectPrototype, symbolsOf } from '../support/built-ins';
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
 import type { Hashable } from '../wrap/types';
 import { type Definition, definitionFor } from './definitions';
@@ -11,16 +12,10 @@ import { type Lookalike, contentsOf, isOnlyContents, lookalikeOf } from './looka
 import { Refusal } from './refusal';
 import { hasNumberTwin } from './tuples';
 import { Shape, Shapes } from './shapes';
-import { LEAST_REMEMBERED, Snapshots } from './snapshots';
-import type { Walk } from './walk';
+import { Snapshot, Snapshots } from './snapshots';
+import { KeyLimit, type Walk } from './walk';
 
-const { isFrozen, hasOwn, getOwnPropertySymbols } = Object;
-const { hasOwnProperty, propertyIsEnumerable } = Object.prototype;
-const { isArray } = Array;
-
-const MOST_DEPTH = 256;
-/** 64 MiB. */
-export const MOST_CELLS = 2 ** 23;
+const { hasOwnProperty } = objectPrototype;
 
 export interface Rules {
   readonly typed: boolean;
@@ -114,7 +109,7 @@ export class Encoder {
       if (kind > Kind.Record) return new Refusal('mutable', object);
       if (!areKeywords && !isFrozen(object)) return new Refusal('unfrozen', object);
     }
-    if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
+    if (depth >= KeyLimit.Depth) return new Refusal('tooDeep', object);
     const { scratch } = this;
     const start = scratch.top;
     if (start > walk.limit) return new Refusal('tooLarge', object);
@@ -137,7 +132,11 @@ export class Encoder {
           : this.builtIn(object, kind, walk, depth);
     if (proven) walk.inConstant = false;
     // A snapshot would hide the identities in it.
-    if (refusal === undefined && scratch.top - start >= LEAST_REMEMBERED && walk.identities === undefined) {
+    if (
+      refusal === undefined &&
+      scratch.top - start >= Snapshot.LeastCells &&
+      walk.identities === undefined
+    ) {
       this.snapshots.record(object, note, walk.id, start, depth);
     }
     return refusal;
@@ -153,10 +152,11 @@ export class Encoder {
   }
 
   private defined(object: object, { tag, toData }: Definition, walk: Walk, depth: number): Outcome {
-    if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
+    if (depth >= KeyLimit.Depth) return new Refusal('tooDeep', object);
     this.changeables++;
     this.scratch.string(tag, Tag.Defined);
-    return this.byValue(toData(object as never), walk, depth)?.inside(object, `.(${tag})`);
+    const refusal = this.byValue(toData(object as never), walk, depth);
+    return refusal && inside(refusal, object, `.(${tag})`);
   }
 
   private byValue(part: unknown, walk: Walk, depth: number): Outcome {
@@ -189,7 +189,7 @@ export class Encoder {
   }
 
   private lookalike(object: object, lookalike: Lookalike, walk: Walk, depth: number): Outcome {
-    if (depth >= MOST_DEPTH) return new Refusal('tooDeep', object);
+    if (depth >= KeyLimit.Depth) return new Refusal('tooDeep', object);
     if (lookalike === 'Record') return this.record(object, walk, depth);
     this.scratch.string(lookalike, Tag.Lookalike);
     const refusal = isOnlyContents(object, lookalike) ? undefined : this.identity(object, walk);
@@ -217,7 +217,7 @@ export class Encoder {
     if (raw !== undefined && isArray(raw)) {
       scratch.tag(Tag.Template);
       const refusal = this.value(raw, walk, depth + 1);
-      if (refusal !== undefined) return refusal.inside(array, '.raw');
+      if (refusal !== undefined) return inside(refusal, array, '.raw');
     }
     // A proxy may report any length.
     const length = array.length >>> 0;
@@ -233,7 +233,7 @@ export class Encoder {
         scratch.tag(Tag.Hole);
       } else {
         const refusal = this.value(item, walk, depth + 1);
-        if (refusal !== undefined) return refusal.inside(array, propertyStep(index));
+        if (refusal !== undefined) return inside(refusal, array, propertyStep(index));
       }
     }
     return undefined;
@@ -262,15 +262,14 @@ export class Encoder {
       if (typeof field === 'number') scratch.number(field);
       else if (isShortString(field) && scratch.top <= walk.limit) scratch.string(field);
       else refusal ??= this.value(field, walk, depth + 1);
-      if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
+      if (refusal !== undefined) return inside(refusal, record, propertyStep(name));
       count++;
     }
-    const symbols = getOwnPropertySymbols(record);
+    const symbols = symbolsOf(record);
     for (let index = 0; index < symbols.length; index++) {
       const name = symbols[index];
-      if (!propertyIsEnumerable.call(record, name)) continue;
       const refusal = this.value(name, walk, depth) ?? this.value(fields[name], walk, depth + 1);
-      if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
+      if (refusal !== undefined) return inside(refusal, record, propertyStep(name));
       count++;
     }
     scratch.setTag(header, Tag.Object + Kind.Record, (count << Shape.Bits) | shape);
@@ -281,7 +280,7 @@ export class Encoder {
     const { scratch } = this;
     if (kind >= Kind.ArrayBuffer) {
       const view = viewOf(object, kind);
-      if (scratch.top + view.byteLength / 8 > walk.limit) return new Refusal('tooLarge', object);
+      if (scratch.top + view[2] / 8 > walk.limit) return new Refusal('tooLarge', object);
       scratch.tag(Tag.Object + kind, 1);
       scratch.rawBytes(bytesOf(view));
       return undefined;
@@ -299,7 +298,7 @@ export class Encoder {
     scratch.tag(Tag.Object + kind, items.length);
     for (let index = 0; index < items.length; index++) {
       const refusal = this.value(items[index], walk, depth + 1);
-      if (refusal !== undefined) return refusal.inside(object, collectionStep(kind === Kind.Map, index));
+      if (refusal !== undefined) return inside(refusal, object, collectionStep(kind === Kind.Map, index));
     }
     return undefined;
   }

@@ -1,11 +1,12 @@
+import { inside } from '../hints/paths';
 import { describe } from '../support/describe';
 import { absorb, hashWords } from '../engines/hash-words';
 import { Scratch } from '../engines/scratch';
 import { failure, invalidArgument } from '../support/errors';
-import { Encoder, MOST_CELLS } from './encoder';
+import { Encoder } from './encoder';
 import { hashCodeOf } from './equatables';
 import { Refusal } from './refusal';
-import { Walk } from './walk';
+import { KeyLimit, Walk } from './walk';
 
 const scratch = /* @__PURE__ */ new Scratch();
 // Untyped, so that keys that are equal under any option have equal hashes.
@@ -18,7 +19,7 @@ const checker = /* @__PURE__ */ new Encoder(scratch, { typed: true, portable: fa
 
 function digest(encoder: Encoder, value: unknown): number | Refusal {
   const start = scratch.top;
-  const limit = start + MOST_CELLS;
+  const limit = start + KeyLimit.Cells;
   try {
     const refusal = encoder.value(value, new Walk('hashable', limit), 0);
     if (refusal !== undefined) return refusal;
@@ -42,7 +43,7 @@ export function hash(value: unknown): number {
   if (typeof result === 'number') return result;
   throw failure(
     'ERR_FASTCACHE_UNHASHABLE',
-    `Unhashable value: ${result.inside(undefined, 'value').explain()}`,
+    `Unhashable value: ${inside(result, undefined, 'value').explain()}`,
   );
 }
 

@@ -1,14 +1,16 @@
 import type { Wrapping } from '../cache/cache';
 import type { Frame, Scratch } from '../engines/scratch';
+import { advice } from '../hints/advice';
+import { inside, nameOfPart } from '../hints/paths';
 import { failure, warn } from '../support/errors';
 import type { Settings } from '../wrap/settings';
 import type { Hashable, ObjectsMode } from '../wrap/types';
-import { Encoder, MOST_CELLS, type Rules } from './encoder';
+import { Encoder, type Rules } from './encoder';
 import { Equatables } from './equatables';
 import { Refusal } from './refusal';
 import { writeState } from './state';
 import { modeOf } from './tuples';
-import { Walk } from './walk';
+import { KeyLimit, Walk } from './walk';
 
 /** True if the state has changed. It may run user code. */
 export type StateWatch = () => boolean;
@@ -57,7 +59,8 @@ export class KeyBuilder implements Rules {
     if (unhashable === 'error') {
       throw failure(
         'ERR_FASTCACHE_UNHASHABLE',
-        `Unhashable argument: ${refusal.explain(this.settings)} To run such calls uncached, set unhashable: 'ignore'.`,
+        `Unhashable argument: ${refusal.explain(this.settings)}` +
+          advice("To run such calls uncached, set unhashable: 'ignore'."),
       );
     }
     if (unhashable === 'warning' && running && !warned.has(this.owner)) {
@@ -89,14 +92,14 @@ export class KeyBuilder implements Rules {
     const { scratch, stateCells } = this;
     if (stateCells === undefined) return NEVER_CHANGED;
     const differs = (frame: Frame): boolean =>
-      this.writeState(frame + 1 + MOST_CELLS) !== undefined ||
+      this.writeState(frame + 1 + KeyLimit.Cells) !== undefined ||
       !scratch.matches(frame + 1, scratch.top, stateCells);
     return () => this.withFrame(differs);
   }
 
   private writeCells(frame: Frame, parts: readonly unknown[], mode: ObjectsMode): Refusal | undefined {
     const { scratch, encoder } = this;
-    const limit = frame + 1 + MOST_CELLS;
+    const limit = frame + 1 + KeyLimit.Cells;
     const stateRefusal = this.writeState(limit);
     if (stateRefusal !== undefined) return stateRefusal;
     const endOfState = scratch.top;
@@ -108,10 +111,14 @@ export class KeyBuilder implements Rules {
         continue;
       }
       const refusal = encoder.value(part, new Walk(mode, limit, index === parts.length - 1, identities), 0);
-      if (refusal !== undefined) return refusal.inside(undefined, this.nameOfPart(index));
+      if (refusal !== undefined) return inside(refusal, undefined, nameOfPart(index, this.settings));
     }
     if (scratch.top > limit)
-      return new Refusal('tooLarge', parts.at(-1)).inside(undefined, this.nameOfPart(parts.length - 1));
+      return inside(
+        new Refusal('tooLarge', parts.at(-1)),
+        undefined,
+        nameOfPart(parts.length - 1, this.settings),
+      );
     scratch.close(frame);
     this.identities = identities;
     if (
@@ -128,12 +135,6 @@ export class KeyBuilder implements Rules {
     if (state === undefined) return undefined;
     let refusal = writeState(state, this.scratch, this.encoder, new Walk('value', limit));
     if (this.scratch.top > limit) refusal ??= new Refusal('tooLarge', state);
-    return refusal?.inside(undefined, 'state');
-  }
-
-  /** A method's first part stands for its instance. */
-  private nameOfPart(index: number): string {
-    const position = this.settings.method ? index - 1 : index;
-    return position < 0 ? 'this' : this.settings.key ? 'key(…)' : `arguments[${position}]`;
+    return refusal && inside(refusal, undefined, 'state');
   }
 }

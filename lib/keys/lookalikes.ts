@@ -1,9 +1,7 @@
 // Objects that are none of the built-in kinds, but whose contents count under the 'value' rules.
 
-const { getPrototypeOf, keys, prototype: objectPrototype } = Object;
-
-/** More than any key can hold. An iterator may have no end. */
-const MOST_ITEMS = 2 ** 23;
+import { getPrototypeOf, keys, objectPrototype } from '../support/built-ins';
+import { KeyLimit } from './walk';
 
 /** `Record` is an object of named fields. The others are named after their classes. */
 export type Lookalike = 'Record' | 'Array' | 'Date' | 'Map' | 'Set' | 'URL' | 'URLSearchParams' | 'Headers';
@@ -26,7 +24,7 @@ export function lookalikeOf(object: object): Lookalike | undefined {
 
 /** A proxy may make up prototypes for ever. */
 function inheritsNothing(object: object, levels = 16): boolean {
-  const parent = getPrototypeOf(object) as object | null;
+  const parent = getPrototypeOf(object);
   if (parent === null) return true;
   if (levels === 0 || 'constructor' in parent || Reflect.ownKeys(parent).length > 0) return false;
   return inheritsNothing(parent, levels - 1);
@@ -47,7 +45,8 @@ export function contentsOf(object: object, lookalike: Lookalike): unknown[] {
   const items: unknown[] = [];
   for (const item of object as Iterable<unknown[]>) {
     const count = lookalike === 'Set' ? items.push(item) : items.push(item[0], item[1]);
-    if (count > MOST_ITEMS) break;
+    // An iterator may have no end.
+    if (count > KeyLimit.Cells) break;
   }
   return items;
 }

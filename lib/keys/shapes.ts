@@ -5,9 +5,8 @@ export const enum Shape {
   Unknown = -1,
   /** How many bits a shape's number takes. */
   Bits = 8,
+  LongestName = 64,
 }
-
-const LONGEST_NAME = 64;
 
 /**
  * Numbers for sequences of property names, so that a key need not spell them out. A sequence has a number
@@ -29,7 +28,7 @@ export class Shapes {
   }
 
   private lookUp(parent: Shape, name: string): Shape {
-    if (name.length > LONGEST_NAME) return Shape.Unknown;
+    if (name.length > Shape.LongestName) return Shape.Unknown;
     let shape = this.children[parent]?.get(name);
     if (shape === undefined) {
       shape = this.names.length;

@@ -1,18 +1,19 @@
 import type { Scratch } from '../engines/scratch';
+import { getOwnPropertyDescriptor, isArray, isFrozen } from '../support/built-ins';
 import { epoch } from '../support/epoch';
 import { Kind, isObject, kindOf } from '../support/kinds';
 import type { Hashable } from '../wrap/types';
 import { definitionFor } from './definitions';
 import { lookalikeOf } from './lookalikes';
 
-const { isFrozen, getOwnPropertyDescriptor } = Object;
-
-/** Below this many cells, walking again is as cheap as remembering. */
-export const LEAST_REMEMBERED = 64;
-/** The same, for a container that can change, and so is remembered only until the end of its argument. */
-const LEAST_REPEATED = 1024;
-/** Snapshots outlive their entries, so all are forgotten once they add up to this. */
-const MOST_BYTES = 16 * 2 ** 20;
+export const enum Snapshot {
+  /** Below this many cells, walking again is as cheap as remembering. */
+  LeastCells = 64,
+  /** The same, for a container that can change, and so is remembered only until the end of its argument. */
+  LeastChangeableCells = 1024,
+  /** Snapshots outlive their entries, so all are forgotten once they add up to this. */
+  MostBytes = 16 * 2 ** 20,
+}
 
 interface Note {
   /** Whether the container can never change. Unknown until it comes a second time: proof takes several walks. */
@@ -52,7 +53,7 @@ export class Snapshots {
   record(object: object, note: Note | undefined, walk: number, start: number, depth: number): void {
     const { scratch } = this;
     if (note === undefined) {
-      if ((depth === 0 || scratch.top - start < LEAST_REPEATED) && !isFrozen(object)) return;
+      if ((depth === 0 || scratch.top - start < Snapshot.LeastChangeableCells) && !isFrozen(object)) return;
       note = { constant: undefined, walk, cells: undefined, depth };
     } else if (note.constant || note.walk === walk) {
       note.cells = scratch.save(start, scratch.top);
@@ -60,7 +61,7 @@ export class Snapshots {
     }
     note.walk = walk;
     const bytes = note.cells?.byteLength ?? 64;
-    if (this.notes === undefined || this.bytes + bytes > MOST_BYTES || this.epoch !== epoch.now) {
+    if (this.notes === undefined || this.bytes + bytes > Snapshot.MostBytes || this.epoch !== epoch.now) {
       this.epoch = epoch.now;
       this.notes = new WeakMap();
       this.bytes = 0;
@@ -93,7 +94,7 @@ function isConstant(root: object): boolean {
 
 /** Reflect.ownKeys would make a string of each index. */
 function* namesIn(object: object): Iterable<PropertyKey> {
-  if (!Array.isArray(object)) return yield* Reflect.ownKeys(object);
+  if (!isArray(object)) return yield* Reflect.ownKeys(object);
   for (let index = 0; index < object.length; index++) yield index;
   yield* ['raw', 'index', 'input', 'groups', 'indices'];
 }

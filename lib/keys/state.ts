@@ -1,6 +1,7 @@
-import { collectionStep, propertyStep } from '../support/describe';
 import { Tag } from '../engines/cells';
 import type { Scratch } from '../engines/scratch';
+import { collectionStep, inside, propertyStep } from '../hints/paths';
+import { isArray, keys, symbolsOf } from '../support/built-ins';
 import { Kind, isObject, itemsOf, kindOf } from '../support/kinds';
 import type { Encoder } from './encoder';
 import { contentsOf, lookalikeOf } from './lookalikes';
@@ -32,7 +33,7 @@ export function writeState(
   walk: Walk,
 ): Refusal | undefined {
   const header = scratch.take(1);
-  const refusal = Array.isArray(state)
+  const refusal = isArray(state)
     ? encoder.value(state, walk, 0)
     : writeUnordered(state, scratch, encoder, walk);
   scratch.setTag(header, Tag.State, scratch.top - header - 1);
@@ -50,7 +51,7 @@ function writeUnordered(state: object, scratch: Scratch, encoder: Encoder, walk:
     for (let item = index; item < index + 2; item++) {
       const refusal = encoder.value(items[item], walk, 1);
       if (refusal)
-        return refusal.inside(state, isMap ? collectionStep(true, item) : propertyStep(items[index]));
+        return inside(refusal, state, isMap ? collectionStep(true, item) : propertyStep(items[index]));
     }
     entries.push({ start, cells: scratch.top - start });
   }
@@ -60,10 +61,7 @@ function writeUnordered(state: object, scratch: Scratch, encoder: Encoder, walk:
 
 function propertiesOf(record: object): unknown[] {
   const items: unknown[] = [];
-  const symbols = Object.getOwnPropertySymbols(record).filter((symbol) =>
-    Object.prototype.propertyIsEnumerable.call(record, symbol),
-  );
-  for (const name of [...Object.keys(record), ...symbols]) items.push(name, Reflect.get(record, name));
+  for (const name of [...keys(record), ...symbolsOf(record)]) items.push(name, Reflect.get(record, name));
   return items;
 }
 

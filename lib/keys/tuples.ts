@@ -1,5 +1,6 @@
 // The calls that need no cells, because their arguments can be compared as they are.
 
+import { getPrototypeOf, objectPrototype } from '../support/built-ins';
 import { Kind, isObject, kindOf } from '../support/kinds';
 import type { Settings } from '../wrap/settings';
 import type { Hashable, ObjectsMode } from '../wrap/types';
@@ -18,8 +19,6 @@ const enum Limit {
   Arguments = 16,
   Characters = 2 ** 20,
 }
-
-const { getPrototypeOf, prototype: objectPrototype } = Object;
 
 export const firstOf = (args: List): unknown => (args.length > Few.Most ? args : args.at(0));
 

@@ -1,5 +1,11 @@
 import type { ObjectsMode } from '../wrap/types';
 
+export const enum KeyLimit {
+  Depth = 256,
+  /** 64 MiB. */
+  Cells = 2 ** 23,
+}
+
 let lastId = 0;
 
 /** The walk through one argument. */

@@ -1,4 +1,4 @@
-import { tiesOf } from '../cache/ties';
+import { tiesOf } from '../support/ties';
 import { isObject } from '../support/kinds';
 import type { DisposeReason } from '../wrap/types';
 import type { Entry, Host, Layer } from './layer';

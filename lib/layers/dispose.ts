@@ -1,4 +1,5 @@
 import { VACANT } from '../cache/store';
+import { ownValue } from '../support/built-ins';
 import { describe, nameOf } from '../support/describe';
 import { warn } from '../support/errors';
 import { isObject } from '../support/kinds';
@@ -20,9 +21,7 @@ export function dispose({ owner, store }: Host): Layer {
   }
 
   function complain(error: unknown): void {
-    const cause: unknown = isObject(error)
-      ? Object.getOwnPropertyDescriptor(error, 'message')?.value
-      : undefined;
+    const cause = isObject(error) && ownValue(error, 'message');
     warn(
       'FASTCACHE_DISPOSE',
       `dispose failed for ${nameOf(owner.original)}: ${typeof cause === 'string' ? cause : describe(error)}`,

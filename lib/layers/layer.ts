@@ -2,6 +2,7 @@ import type { Contents, LocalCache } from '../cache/local-cache';
 import { type Store, VACANT } from '../cache/store';
 import type { Slot } from '../engines/engine';
 import type { StateWatch } from '../keys/key-builder';
+import { ownValue } from '../support/built-ins';
 import type { CacheStats, DisposeReason } from '../wrap/types';
 import type { Lifetime } from './lifetime';
 
@@ -110,18 +111,22 @@ export interface Layer {
 
 export type LayerFactory = (host: Host) => Layer;
 
-type Hook = (a: unknown, b: unknown, c: unknown) => unknown;
+type Hook = (a: unknown, b: unknown, c?: unknown) => unknown;
 
-function chain(name: keyof Layer, first: Hook, next: Hook): Hook {
-  if (name === 'key') return (parts, call) => next(first(parts, call, 0), call, 0);
-  if (name === 'rescue') return (expired, call) => first(expired, call, 0) ?? next(expired, call, 0);
-  return (a, b, c) => (first(a, b, c), next(a, b, c));
-}
+type Chain = (first: Hook, next: Hook) => Hook;
+
+const inTurn: Chain = (first, next) => (a, b, c) => (first(a, b, c), next(a, b, c));
+
+/** The hooks whose answers count. */
+const CHAINS: { [Name in keyof Layer]: Chain } = {
+  key: (first, next) => (parts, call) => next(first(parts, call), call),
+  rescue: (first, next) => (expired, call) => first(expired, call) ?? next(expired, call),
+};
 
 /** Many layers as one. A hook that none has stays undefined, and costs nothing. */
 export function combine(layers: Layer[]): Layer {
   // One shape for all caches keeps each use of a hook monomorphic.
-  const hooks: Record<keyof Layer, Hook | undefined> = {
+  const hooks: { [Name in keyof Required<Layer>]: Hook | undefined } = {
     key: undefined,
     begin: undefined,
     admit: undefined,
@@ -144,7 +149,7 @@ export function combine(layers: Layer[]): Layer {
   for (const layer of layers) {
     for (const [name, next] of Object.entries(layer) as [keyof Layer, Hook][]) {
       const first = hooks[name];
-      hooks[name] = first === undefined ? next : chain(name, first, next);
+      hooks[name] = first === undefined ? next : ((ownValue(CHAINS, name) ?? inTurn) as Chain)(first, next);
     }
   }
   return hooks as Layer;

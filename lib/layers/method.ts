@@ -1,3 +1,4 @@
+import { is } from '../support/built-ins';
 import { isObject } from '../support/kinds';
 import { anchorOf } from './anchors';
 import type { Host, Layer } from './layer';
@@ -5,7 +6,7 @@ import type { Host, Layer } from './layer';
 /** A key part for a `this` that is not an object. Numbers are taken by instances. */
 function partFor(self: unknown): unknown {
   if (typeof self !== 'string' && typeof self !== 'number' && typeof self !== 'bigint') return self;
-  return `${typeof self} ${Object.is(self, -0) ? '-0' : self}`;
+  return `${typeof self} ${is(self, -0) ? '-0' : self}`;
 }
 
 /** The option `method`, where all instances share one store: `this` joins the key, and is not kept alive. */

@@ -1,3 +1,4 @@
+import { isArray } from '../support/built-ins';
 import { describe } from '../support/describe';
 import { invalidArgument } from '../support/errors';
 import type { AnyFunction } from '../wrap/types';
@@ -11,7 +12,7 @@ export function checkTags(tags: readonly unknown[]): void {
 
 export function askTags(tagsOf: AnyFunction, self: unknown, args: readonly unknown[]): string[] {
   const answer: unknown = tagsOf.apply(self, args as unknown[]);
-  if (!Array.isArray(answer))
+  if (!isArray(answer))
     throw invalidArgument(`The option 'tags' must return an array, not ${describe(answer)}.`);
   const tags = [...(answer as string[])];
   checkTags(tags);

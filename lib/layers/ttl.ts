@@ -1,5 +1,6 @@
 import { VACANT } from '../cache/store';
 import type { Slot } from '../engines/engine';
+import { max } from '../support/built-ins';
 import { isOnlyDateFake } from '../support/clocks';
 import { describe } from '../support/describe';
 import { invalidArgument } from '../support/errors';
@@ -19,7 +20,7 @@ export function askTtl(ttlOf: AnyFunction, value: unknown, args: readonly unknow
 export function ttl(host: Host): Layer {
   const { store, owner } = host;
   const { ttl: fixed, given } = owner.settings;
-  const grace = Math.max(given.stale_while_revalidate ?? 0, given.stale_if_error ?? 0);
+  const grace = max(given.stale_while_revalidate ?? 0, given.stale_if_error ?? 0);
   /** No entry is due before this. */
   let soonest = Infinity;
   /** When to look at which slot, whose entry may have left by then. Most do, so it is made once one is due. */

@@ -1,12 +1,14 @@
 // The clocks are looked up at each use, so that fake ones work.
 
+import { getPrototypeOf } from './built-ins';
+
 let knownDateNow: unknown;
 let knownIsFake = false;
 
 /** The real one's `now` is its class's own. */
 export function isPerformanceFake(): boolean {
   const clock = performance;
-  return clock.now !== (Object.getPrototypeOf(clock) as { now?: unknown } | null)?.now;
+  return clock.now !== (getPrototypeOf(clock) as { now?: unknown } | null)?.now;
 }
 
 export function isDateFake(): boolean {

@@ -1,5 +1,15 @@
 // What sort of object a value is, whichever realm made it. Keys and results both go by this.
 
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isArray,
+  isEnumerable,
+  max,
+  objectPrototype,
+  ownValue,
+} from './built-ins';
+
 export const enum Kind {
   /** Anything not named below: class instances, functions, subclasses and imitations of built-ins. */
   Other,
@@ -31,9 +41,7 @@ export const KIND_NAMES: readonly string[] = [
   ...['Float16Array', 'Float32Array', 'Float64Array', 'BigInt64Array', 'BigUint64Array'],
 ];
 
-// Inside a vm context, such as Jest's, each use of a global is slow.
-const { getPrototypeOf, getOwnPropertyDescriptor, prototype: objectPrototype } = Object;
-const { isArray, prototype: arrayPrototype } = Array;
+const { prototype: arrayPrototype } = Array;
 const { toStringTag } = Symbol;
 const Bytes = Uint8Array;
 
@@ -46,18 +54,17 @@ function intrinsic<T>(prototype: object, name: PropertyKey): (object: object) =>
   return (object) => get.call(object);
 }
 
-function viewGetters(prototype: object) {
-  return {
-    buffer: intrinsic<ArrayBufferLike>(prototype, 'buffer'),
-    byteOffset: intrinsic<number>(prototype, 'byteOffset'),
-    byteLength: intrinsic<number>(prototype, 'byteLength'),
-  };
+function viewReader(prototype: object): (view: object) => View {
+  const buffer = intrinsic<ArrayBufferLike>(prototype, 'buffer');
+  const byteOffset = intrinsic<number>(prototype, 'byteOffset');
+  const byteLength = intrinsic<number>(prototype, 'byteLength');
+  return (view) => [buffer(view), byteOffset(view), byteLength(view)];
 }
 
 const typedArrayPrototype = getPrototypeOf(Bytes.prototype) as object;
 const typedArrayName = intrinsic<string | undefined>(typedArrayPrototype, toStringTag);
-const typedArrayGetters = viewGetters(typedArrayPrototype);
-const dataViewGetters = viewGetters(DataView.prototype);
+const readTypedArray = viewReader(typedArrayPrototype);
+const readDataView = viewReader(DataView.prototype);
 const bufferLength = intrinsic<number>(ArrayBuffer.prototype, 'byteLength');
 const { getTime } = Date.prototype;
 
@@ -69,14 +76,14 @@ const BRAND_CHECKS: Partial<Record<Kind, (object: object) => unknown>> = {
   [Kind.Date]: timeOf,
   [Kind.RegExp]: intrinsic(RegExp.prototype, 'source'),
   [Kind.ArrayBuffer]: bufferLength,
-  [Kind.DataView]: dataViewGetters.byteLength,
+  [Kind.DataView]: readDataView,
 };
 
 const kindsByPrototype = new WeakMap<object, Kind>();
 
 export function kindOf(object: object): Kind {
   if (typeof object === 'function') return Kind.Other;
-  const prototype = getPrototypeOf(object) as object | null;
+  const prototype = getPrototypeOf(object);
   if (isArray(object)) {
     return prototype === arrayPrototype || claimedKind(prototype) === Kind.Array ? Kind.Array : Kind.Other;
   }
@@ -90,7 +97,7 @@ function hidesItsContents(object: object): boolean {
   const record = object as Record<PropertyKey, unknown>;
   const constructor: unknown = record.constructor;
   if (typeof constructor === 'function' && constructor.prototype === record) return true;
-  return record[toStringTag] !== undefined && !objectPrototype.propertyIsEnumerable.call(record, toStringTag);
+  return record[toStringTag] !== undefined && !isEnumerable(record, toStringTag);
 }
 
 function claimedKind(prototype: object | null): Kind {
@@ -103,17 +110,17 @@ function claimedKind(prototype: object | null): Kind {
 function recognize(prototype: object): Kind {
   // Fake timers replace Date with a subclass.
   if (prototype === Date.prototype) return Kind.Date;
-  const constructor: unknown = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  const constructor = ownValue(prototype, 'constructor');
   if (typeof constructor !== 'function' || constructor.prototype !== prototype) return Kind.Other;
   if (constructor === globalThis.Buffer) return Kind.Buffer;
   const source = Function.prototype.toString.call(constructor);
   const builtIn = /^\s*function (\w+)\(\) \{\s*\[native code\]\s*\}\s*$/.exec(source);
-  return builtIn ? Math.max(Kind.Other, KIND_NAMES.indexOf(builtIn[1])) : Kind.Other;
+  return builtIn ? max(Kind.Other, KIND_NAMES.indexOf(builtIn[1])) : Kind.Other;
 }
 
 function isGenuine(object: object, kind: Kind): boolean {
   const check = BRAND_CHECKS[kind];
-  if (check === undefined) return typedArrayName(object) === KIND_NAMES[Math.max(kind, Kind.FirstTypedArray)];
+  if (check === undefined) return typedArrayName(object) === KIND_NAMES[max(kind, Kind.FirstTypedArray)];
   try {
     check(object);
     return true;
@@ -122,29 +129,17 @@ function isGenuine(object: object, kind: Kind): boolean {
   }
 }
 
-export interface View {
-  buffer: ArrayBufferLike;
-  byteOffset: number;
-  byteLength: number;
-}
+export type View = [buffer: ArrayBufferLike, byteOffset: number, byteLength: number];
 
 /** Where the bytes of an ArrayBuffer, DataView, Buffer or typed array are. */
 export function viewOf(object: object, kind: Kind): View {
-  if (kind === Kind.ArrayBuffer) {
-    return { buffer: object as ArrayBuffer, byteOffset: 0, byteLength: bufferLength(object) };
-  }
-  const get = kind === Kind.DataView ? dataViewGetters : typedArrayGetters;
-  return {
-    buffer: get.buffer(object),
-    byteOffset: get.byteOffset(object),
-    byteLength: get.byteLength(object),
-  };
+  if (kind === Kind.ArrayBuffer) return [object as ArrayBuffer, 0, bufferLength(object)];
+  return kind === Kind.DataView ? readDataView(object) : readTypedArray(object);
 }
 
 /** Those bytes, not copied. A detached buffer has none. */
-export function bytesOf({ buffer, byteOffset, byteLength }: View): Uint8Array {
-  return byteLength === 0 ? new Bytes(0) : new Bytes(buffer, byteOffset, byteLength);
-}
+export const bytesOf = (view: View): Uint8Array =>
+  view[2] === 0 ? new Bytes(0) : new Bytes(view[0], view[1], view[2]);
 
 const { forEach: forEachOfMap } = Map.prototype;
 const { forEach: forEachOfSet } = Set.prototype;

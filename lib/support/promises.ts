@@ -1,7 +1,6 @@
 import type { AnyFunction } from '../wrap/types';
+import { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } from './built-ins';
 import { isObject } from './kinds';
-
-const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = Object;
 
 /** The global may be zone.js's or Bluebird's. */
 const NativePromise = (async () => {})().constructor as PromiseConstructor;
@@ -68,7 +67,7 @@ export function follow(
 
 function isNearRoot(object: object): boolean {
   if (object === NativePromise.prototype) return true;
-  const parent = getPrototypeOf(object) as object | null;
+  const parent = getPrototypeOf(object);
   return parent === null || getPrototypeOf(parent) === null;
 }
 

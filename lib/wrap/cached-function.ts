@@ -1,15 +1,13 @@
 import type { Cache } from '../cache/cache';
-import { CACHE, createPrototype, isMember } from './members';
-import type { AnyFunction } from './types';
-
-const {
+import {
   defineProperty,
   getOwnPropertyDescriptor,
   getOwnPropertySymbols,
   getPrototypeOf,
   keys,
-  setPrototypeOf,
-} = Object;
+} from '../support/built-ins';
+import { CACHE, createPrototype, isMember } from './members';
+import type { AnyFunction } from './types';
 
 const PROTOTYPE = createPrototype(Function.prototype);
 const ASYNC_PROTOTYPE = createPrototype(getPrototypeOf(async () => {}) as object);
@@ -36,7 +34,7 @@ export function createCachedFunction(cache: Cache, isAsync: boolean): AnyFunctio
   const { original } = cache;
   const { name, length } = original;
   // Each step costs as much as twenty hits, and in another order twice that.
-  const cached = setPrototypeOf(
+  const cached = Object.setPrototypeOf(
     cache.createFunction(length),
     isAsync ? ASYNC_PROTOTYPE : PROTOTYPE,
   ) as AnyFunction;

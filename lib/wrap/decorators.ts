@@ -1,4 +1,5 @@
-import { hints } from '../hints/hints';
+import { advice } from '../hints/advice';
+import { warnIfMadeGetter } from '../hints/warnings';
 import { invalidArgument } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { clearMember, definitionsOf } from './inheritance';
@@ -27,8 +28,8 @@ export function isDecoratorCall(given: unknown[]): boolean {
 
 const misplaced = (name: unknown, kind: string): Error =>
   invalidArgument(
-    `Only methods and getters can be decorated, not the ${kind} '${String(name)}'. ` +
-      'To cache a function held in a field, write `field = memoize(fn)`.',
+    `Only methods and getters can be decorated, not the ${kind} '${String(name)}'.` +
+      advice('To cache a function held in a field, write `field = memoize(fn)`.'),
   );
 
 /** A setter that drops its getter's entry: before, since it may read the new value, and after. */
@@ -74,7 +75,7 @@ function decorateLegacy(
     if (typeof descriptor?.value !== 'function') throw misplaced(name, 'field or setter');
     return { ...descriptor, value: wrap(descriptor.value as AnyFunction) };
   }
-  hints?.warnIfMadeGetter(target, name);
+  warnIfMadeGetter(target, name);
   const get = wrap(descriptor.get);
   return { ...descriptor, get, set: descriptor.set && clearing(descriptor.set, name, get) };
 }

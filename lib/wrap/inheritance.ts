@@ -1,3 +1,4 @@
+import { getOwnPropertyDescriptor, getPrototypeOf } from '../support/built-ins';
 import type { AnyFunction } from './types';
 import { cacheBehind } from './members';
 
@@ -10,8 +11,8 @@ interface Definition {
 
 /** The definitions of a member, nearest first. No getter is run. */
 export function* definitionsOf(receiver: object, name: PropertyKey): Generator<Definition> {
-  for (let holder: object | null = receiver; holder !== null; holder = Reflect.getPrototypeOf(holder)) {
-    const property = Object.getOwnPropertyDescriptor(holder, name);
+  for (let holder: object | null = receiver; holder !== null; holder = getPrototypeOf(holder)) {
+    const property = getOwnPropertyDescriptor(holder, name);
     if (property) yield { holder, member: property.get ?? property.value, setter: property.set };
   }
 }

@@ -1,5 +1,6 @@
 import type { Cache } from '../cache/cache';
 import { checkTags } from '../layers/tags';
+import { defineProperty, hasOwn, isArray } from '../support/built-ins';
 import { describe } from '../support/describe';
 import { invalidArgument } from '../support/errors';
 import { isObject } from '../support/kinds';
@@ -57,7 +58,7 @@ const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Mem
     (...given: unknown[]) => {
       // A method's instance may come before the array, or be its first element.
       const [self, [args, value]] = given.length > 2 ? split(given) : [undefined, given];
-      if (!Array.isArray(args) || given.length < 2) {
+      if (!isArray(args) || given.length < 2) {
         throw invalidArgument(
           `cache_set takes an array of arguments and then a value, not ${describe(args)} first.`,
         );
@@ -75,7 +76,7 @@ const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Mem
 export const splitterOf = (cache: Cache): Splitter =>
   cache.settings.method ? receiverFirst : withoutReceiver;
 
-export const isMember = (name: PropertyKey): boolean => Object.hasOwn(MEMBERS, name);
+export const isMember = (name: PropertyKey): boolean => hasOwn(MEMBERS, name);
 
 /**
  * A prototype for cached functions. Defining each member on each function would take ten times as long as
@@ -88,7 +89,7 @@ export function createPrototype(parent: object): object {
       Reflect.defineProperty(target, name, { value, writable: true, configurable: true });
       return value;
     };
-    Object.defineProperty(prototype, name, {
+    defineProperty(prototype, name, {
       configurable: true,
       get(this: object) {
         const cache = cacheBehind(this);

@@ -2,7 +2,7 @@ import type { Cache } from '../cache/cache';
 import { MethodCache } from '../cache/method-cache';
 import { PlainCache } from '../cache/plain-cache';
 import type { Engine } from '../engines/engine';
-import { hints } from '../hints/hints';
+import { advice, adviceOnValue } from '../hints/advice';
 import { LayeredCache } from '../layers/layered-cache';
 import { layersFor } from '../layers/layers';
 import { describe } from '../support/describe';
@@ -52,18 +52,20 @@ function createCache(
 /** Throws unless a function can be cached. True if it is declared `async`. */
 export function examine(original: unknown): boolean {
   if (typeof original !== 'function') {
-    const hint = hints?.onWrongValue(original) ?? '';
-    throw invalidArgument(`Expected a function to cache, not ${describe(original)}.${hint}`);
+    throw invalidArgument(
+      `Expected a function to cache, not ${describe(original)}.${adviceOnValue(original)}`,
+    );
   }
   if ('prototype' in original && /^class[\s{]/.test(Function.prototype.toString.call(original))) {
     throw invalidArgument(
-      'A class cannot be cached. Decorate its methods, or cache a function that calls `new`.',
+      'A class cannot be cached.' + advice('Decorate its methods, or cache a function that calls `new`.'),
     );
   }
   const tag = (original as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
   if (tag === 'GeneratorFunction' || tag === 'AsyncGeneratorFunction') {
     throw invalidArgument(
-      'A generator function cannot be cached, as its result can be used only once. Cache one that returns an array.',
+      'A generator function cannot be cached.' +
+        advice('Its result can be used only once. Cache one that returns an array.'),
     );
   }
   return tag === 'AsyncFunction';
@@ -75,7 +77,9 @@ export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
     const isAsync = examine(original);
     // A cached function only looks async.
     if (isAsync && options.async === false && !('cache_info' in (original as object))) {
-      throw invalidOption("The option 'async' must be true or left out for an async function.");
+      throw invalidOption(
+        "The option 'async' must be true for an async function." + advice('It can be left out.'),
+      );
     }
     const settings = settle(options, defaults, isAsync);
     const fn = original as AnyFunction;
@@ -94,26 +98,29 @@ export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
     if (isDecoratorCall(given)) return apply(readOptions(), given);
     if (typeof given[0] === 'function') return wrap(given[0], readOptions(given[1]));
     if (typeof given[1] === 'function')
-      throw invalidArgument('The function comes first: pass (fn, options).');
+      throw invalidArgument('The function comes first.' + advice('Pass (fn, options).'));
 
     const [first, typed, state, unhashable] = given;
     const isObjectForm = typeof first === 'object' && first !== null;
     if (given.length > (isObjectForm ? 1 : 4)) {
-      throw invalidArgument('Pass either one object of options, or (maxsize, typed, state, unhashable).');
+      throw invalidArgument(
+        'Too many arguments.' +
+          advice('Pass either one object of options, or (maxsize, typed, state, unhashable).'),
+      );
     }
     const options = readOptions(isObjectForm ? first : { maxsize: first, typed, state, unhashable });
     return (...later: unknown[]) => apply(options, later);
   } as Memoizer;
 }
 
-/** A backend on which `shared` throws, for this reason. */
+/** A backend on which `shared` throws. `reason` starts with a space. */
 export function withoutSharing(engine: Engine, reason: string): Backend {
   return {
     engine,
     share() {
       throw failure(
         'ERR_FASTCACHE_SHARED_UNAVAILABLE',
-        `The option 'shared' needs the native addon. ${reason}`,
+        `The option 'shared' needs the native addon.${reason}`,
       );
     },
   };

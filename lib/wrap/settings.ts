@@ -1,3 +1,4 @@
+import { advice } from '../hints/advice';
 import { invalidOption } from '../support/errors';
 import type { CacheParameters, Options } from './types';
 
@@ -19,8 +20,10 @@ export interface Settings extends Readonly<Omit<CacheParameters, (typeof EXTRAS)
 /** What sets `clru_cache` and `memoize` apart. */
 export type Defaults = Pick<Settings, 'maxsize' | 'objects'>;
 
-const DEFAULT_MAXBYTES = 256 * 2 ** 20;
-const DEFAULT_TIMEOUT = 30_000;
+const enum SharedDefault {
+  Maxbytes = 256 * 2 ** 20,
+  Timeout = 30_000,
+}
 
 export const isSet = (value: unknown): boolean => value !== undefined && value !== null && value !== false;
 
@@ -28,7 +31,8 @@ export function settle(options: Options, defaults: Defaults, isAsync: boolean): 
   const async = options.async ?? isAsync;
   if (!async && isSet(options.stale_while_revalidate)) {
     throw invalidOption(
-      "The option 'stale_while_revalidate' needs an async function. If it returns promises, set async: true.",
+      "The option 'stale_while_revalidate' needs an async function." +
+        advice('If it returns promises, set async: true.'),
     );
   }
   const { maxsize = defaults.maxsize, ttl } = options;
@@ -44,8 +48,8 @@ export function settle(options: Options, defaults: Defaults, isAsync: boolean): 
     ttl: typeof ttl === 'number' && ttl !== Infinity ? ttl : undefined,
     copy: options.copy ?? false,
     shared,
-    maxbytes: options.maxbytes ?? (shared ? DEFAULT_MAXBYTES : undefined),
-    timeout: shared ? (options.timeout ?? DEFAULT_TIMEOUT) : undefined,
+    maxbytes: options.maxbytes ?? (shared ? SharedDefault.Maxbytes : undefined),
+    timeout: shared ? (options.timeout ?? SharedDefault.Timeout) : undefined,
     async,
     given: options,
   };

@@ -1,4 +1,4 @@
-// Guesses at what a developer meant: warnings where caching is unlikely to do it, and additions to errors.
+// Warnings where caching is unlikely to do what was meant. A production bundle leaves out each call to them.
 
 import type { Wrapping } from '../cache/cache';
 import { nameOf, typeName } from '../support/describe';
@@ -55,32 +55,4 @@ export function warnIfMadeGetter(target: object, name: PropertyKey): void {
     'FASTCACHE_DECORATOR',
     `Calls of '${String(name)}' are not cached, since another decorator has made it a getter. Put @memoize below that one.`,
   );
-}
-
-/** For a value that is not the function or the options that were expected. */
-export function onWrongValue(value: unknown): string {
-  if (typeof value === 'function') return ' To choose the key with a function, pass { key: thatFunction }.';
-  return isObject(value) && 'placement' in value
-    ? " Babel's 2018 decorators do not work: give @babel/plugin-proposal-decorators the version '2023-11' or 'legacy'."
-    : '';
-}
-
-/** Other libraries' names for our options, in lower case. */
-const ALIASES = new Map([
-  ['max', 'maxsize'],
-  ['maxage', 'ttl'],
-  ['expires', 'ttl'],
-  ['promise', 'async'],
-  ['normalizer', 'key'],
-  ['resolver', 'key'],
-  ['cachekey', 'key'],
-  ['sizecalculation', 'size'],
-  ['allowstale', 'stale_while_revalidate'],
-]);
-
-const plainly = (name: string): string => name.toLowerCase().replace(/[_-]/g, '');
-
-export function onUnknownOption(name: string, known: string[]): string {
-  const meant = known.find((ours) => plainly(ours) === plainly(name)) ?? ALIASES.get(plainly(name));
-  return meant ? ` Did you mean '${meant}'?` : '';
 }

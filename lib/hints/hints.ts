@@ -1,4 +1,0 @@
-import * as mistakes from './mistakes';
-
-/** Undefined in a bundle that is made for production: see scripts/bundle.js. */
-export const hints: typeof mistakes | undefined = mistakes;
