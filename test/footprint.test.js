@@ -1,4 +1,5 @@
 const path = require('node:path');
+const { runInNewContext } = require('node:vm');
 const { gzipSync } = require('node:zlib');
 const { buildSync } = require('esbuild');
 const { ROOT, inChild } = require('./support/child');
@@ -16,12 +17,74 @@ test('what `copy` and `shared` need is loaded on first use', () => {
   expect(stages.map((files) => files.filter((file) => file.startsWith(dist)).length)).toEqual([3, 4, 6]);
 });
 
-test('a browser bundle takes at most 24 kB gzipped, and has no package.json in it', () => {
-  const contents = "import { memoize } from 'fastcache'; globalThis.memoize = memoize;";
-  const stdin = { contents, resolveDir: ROOT };
-  const [{ text }] = buildSync({ stdin, bundle: true, minify: true, write: false }).outputFiles;
-  expect(gzipSync(text).length).toBeLessThanOrEqual(24_000);
-  expect(text).not.toContain('devDependencies');
+describe('a browser bundle', () => {
+  const bundle = (options) => {
+    const contents = "import { memoize } from 'fastcache'; globalThis.memoize = memoize;";
+    const stdin = { contents, resolveDir: ROOT };
+    return buildSync({ stdin, bundle: true, minify: true, write: false, ...options }).outputFiles[0].text;
+  };
+
+  /** Uses the bundle in a context that, like a browser's, has no `process`. */
+  function use(text) {
+    const warnings = [];
+    const context = { performance, console: { warn: (message) => warnings.push(message) } };
+    const { memoize } = (runInNewContext(text, context), context);
+    const failureOf = (action) => {
+      try {
+        return action();
+      } catch ({ name, code, message }) {
+        return `${name} ${code}: ${message}`;
+      }
+    };
+    const f = memoize((list) => ({ list }), { objects: 'value', copy: true, ttl: 1e6, tags: () => ['a'] });
+    const results = [f([1]), f([1]), f([2]), f.cache_invalidate('a'), f.cache_info()];
+    memoize(() => [].values())();
+    const errors = [
+      () => memoize(Number, { maxAge: 1 }),
+      () => memoize(Number, { maxsize: 0.5 }),
+      () => memoize(Number, { objects: 'hashable' })({ list: [] }),
+      () => f(Math.abs),
+    ].map(failureOf);
+    return { results: JSON.stringify(results), errors, warnings };
+  }
+
+  const RESULTS =
+    '[{"list":[1]},{"list":[1]},{"list":[2]},2,{"hits":1,"misses":2,"maxsize":null,"currsize":0}]';
+
+  test('for production takes at most 20 kB gzipped, and has no package.json in it', () => {
+    const text = bundle();
+    expect(gzipSync(text).length).toBeLessThanOrEqual(20_000);
+    expect(text).not.toContain('devDependencies');
+  });
+
+  test('for production names the cause of each error, and gives no advice', () => {
+    expect(use(bundle())).toEqual({
+      results: RESULTS,
+      errors: [
+        'TypeError ERR_FASTCACHE_INVALID_OPTION: Unknown option "maxAge".',
+        "RangeError ERR_FASTCACHE_OPTION_OUT_OF_RANGE: The option 'maxsize' must be something else, not number.",
+        'TypeError ERR_FASTCACHE_UNHASHABLE: Unhashable argument: Array (unfrozen).',
+        'TypeError ERR_FASTCACHE_NOT_DATA: result (function) is not data.',
+      ],
+      warnings: [],
+    });
+  });
+
+  test.each([
+    ['for development', { minify: false }],
+    ['that leaves NODE_ENV alone', { platform: 'neutral', conditions: ['browser', 'module'] }],
+  ])('%s gives advice and warnings', (_, options) => {
+    expect(use(bundle({ ...options, format: 'iife' }))).toEqual({
+      results: RESULTS,
+      errors: [
+        /Did you mean 'ttl'/,
+        /an integer.*not 0\.5/,
+        /arguments\[0\]\.list.*Freeze it/,
+        /result\.list/,
+      ].map((pattern) => expect.stringMatching(pattern)),
+      warnings: [expect.stringMatching(/used only once/)],
+    });
+  });
 });
 
 test.each(['fastcache', 'fastcache/pure'])('a bundler drops what a program does not use of %s', (entry) => {

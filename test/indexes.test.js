@@ -4,6 +4,7 @@ const { Point, onBothEngines } = require('./support/engines');
 const { random } = require('./support/tools');
 
 const objects = Array.from({ length: 97 }, () => new URL('a:'));
+const lone = [];
 /** Strings of one length that differ in too many places for any samples to tell apart. */
 const blurred = (i, length) =>
   'a'.repeat(i % length) + String.fromCharCode(98 + i / length) + 'a'.repeat(length - (i % length));
@@ -17,6 +18,13 @@ const KINDS = {
   'long blurred strings': (i) => [blurred(i, 300)],
   bigints: (i) => [BigInt(i) << BigInt(i % 2 ? 70 : 0), ...(i % 3 ? [] : [0])],
   'two integers': (i) => [i >> 5, i & 31],
+  'integers about the limits of packing': (i) => {
+    const count = 1 + (i % 3);
+    const limit = [2 ** 53 - 2 ** 14, 2 ** 29, 2 ** 19][count - 1];
+    const last = (i & 1 ? limit : -limit) + Math.floor(i / 6) - 40;
+    return [i % 2 ? 0 : -0, -1, last].slice(-count);
+  },
+  'lone objects': (i) => [(lone[i] ??= new URL('a:'))],
   'an object and more': (i) => [objects[i % 97], `n${Math.floor(i / 97)}`, i % 2 ? undefined : null],
   'five arguments': (i) => [true, i % 7, 'x', `y${Math.floor(i / 7)}`, 0.5],
   'by contents': (i) => [i % 2 ? new Point(i) : Object.freeze([i]), 'z'],
@@ -31,7 +39,7 @@ const MIXED = [
 ];
 KINDS['all sorts'] = (i) => (i === 0 ? [] : KINDS[MIXED[i % MIXED.length]](i));
 
-onBothEngines(({ clru_cache }) => {
+onBothEngines(({ clru_cache, memoize }) => {
   describe.each(Object.keys(KINDS))('%s', (kind) => {
     test.each([
       [300, 900],
@@ -79,6 +87,24 @@ onBothEngines(({ clru_cache }) => {
       }
       expect({ wrong, ...f.cache_info() }).toMatchObject({ wrong: 0, misses: runs, currsize: model.size });
     });
+  });
+
+  test('an object that comes again at once sees every change since', () => {
+    const [a, b, c] = [{}, {}, {}];
+    let runs = 0;
+    const f = memoize((_) => ++runs, { maxsize: 2 });
+    const after = (change) => (f(a), change(), f(a));
+    expect([f(a), f(a), after(() => f.cache_delete(a)), after(() => f.cache_set([a], 'set'))]).toEqual([
+      1,
+      1,
+      2,
+      'set',
+    ]);
+    expect([after(() => f.cache_refresh(a)), after(f.cache_clear), after(() => [f(1), f(2)])]).toEqual([
+      3, 4, 7,
+    ]);
+    [f(b), f(a), f(a), f(c)];
+    expect([a, b, c].map((key) => f.cache_has(key))).toEqual([true, false, true]);
   });
 
   test('typed: false holds before and after the keys move', () => {

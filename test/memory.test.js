@@ -142,6 +142,24 @@ onBothEngines((_, entry) => {
     expect(alive).toEqual([0, [0, 0]]);
   });
 
+  test('objects keep their identities past the million that one WeakMap takes', () => {
+    const answers = inChild((entry) => {
+      const { by_identity, memoize } = require(entry);
+      let runs = 0;
+      const f = memoize(() => ++runs, { key: (object) => by_identity(object), maxsize: 10 });
+      const early = {};
+      const identity = by_identity(early);
+      for (let i = 0; i < 2 ** 20; i++) f({});
+      const [a, b] = [{}, Object.freeze({})];
+      return [
+        [a, b, a, b].map((object) => f(object) - 2 ** 20),
+        by_identity(early) === identity,
+        Reflect.ownKeys(a),
+      ];
+    }, entry);
+    expect(answers).toEqual([[1, 2, 1, 2], true, []]);
+  });
+
   test('a function that is never called takes under 2 KiB', () => {
     const bytes = inChild(async (entry) => {
       const wrap = () => require(entry).clru_cache(Math.abs, { maxsize: 1e6 });

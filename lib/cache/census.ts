@@ -42,15 +42,14 @@ export class Census implements Count {
 
   private startCohort(): void {
     const tallies: Tally[] = (this.tallies = []);
-    const cohort = new WeakRef((this.cohort = {}));
-    // Nothing holds this target, so the next full collection ends the cohort.
-    this.collected.register({}, () => {
-      if (this.tallies === tallies) this.cohort = undefined;
-      const hasSurvivors = cohort.deref();
-      for (const tally of tallies.splice(0)) {
-        if (hasSurvivors) this.watch(tally);
-        else this.size -= tally.size;
-      }
+    this.collected.register((this.cohort = {}), () => {
+      for (const tally of tallies.splice(0)) this.size -= tally.size;
     });
+    const watchSurvivors = (): void => {
+      if (this.tallies === tallies) this.cohort = undefined;
+      for (const tally of tallies.splice(0)) this.watch(tally);
+    };
+    // Nothing holds this target, so it goes at the next full collection. If the cohort does too, that comes first.
+    this.collected.register({}, () => void Promise.resolve().then(watchSurvivors));
   }
 }

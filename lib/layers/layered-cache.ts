@@ -8,6 +8,7 @@ import type { Settings } from '../wrap/settings';
 import type { AnyFunction, CacheStats } from '../wrap/types';
 import { Entries } from './entries';
 import { Call, type Entry, type LayerFactory } from './layer';
+import { isRewriting } from './layers';
 
 const { claim: claimSlot, find: findSlot, seize: seizeSlot } = Store.prototype;
 
@@ -45,8 +46,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
         return miss(entries, claim, entry, call);
       },
     }[''];
-    const { key, method, copy, maxsize, given } = this.settings;
-    if (length !== 1 || key || method || copy || given.weak || maxsize === 0) return general;
+    if (length !== 1 || this.settings.maxsize === 0 || this.layers.some(isRewriting)) return general;
     return {
       // Where no layer changes the key or the value, a hit on a lone argument needs no array.
       ''(this: unknown, a: unknown): unknown {

@@ -33,3 +33,9 @@ export function layersFor(settings: Settings): LayerFactory[] {
   if (given.size) layers.push(size);
   return layers;
 }
+
+/** Whether a layer changes a call's key, or what its caller gets of an entry. */
+export const isRewriting = (layer: LayerFactory): boolean => [key, weak, method, copy].includes(layer);
+
+/** Whether a layer is one that `method` takes. */
+export const isForMethod = (layer: LayerFactory): boolean => layer === method || layer === anchors;

@@ -4,7 +4,7 @@ import { PlainCache } from '../cache/plain-cache';
 import type { Engine } from '../engines/engine';
 import { advice, adviceOnValue } from '../hints/advice';
 import { LayeredCache } from '../layers/layered-cache';
-import { layersFor } from '../layers/layers';
+import { isForMethod, layersFor } from '../layers/layers';
 import { describe } from '../support/describe';
 import { failure, invalidArgument, invalidOption } from '../support/errors';
 import { promising } from '../support/promises';
@@ -40,10 +40,9 @@ function createCache(
   const { engine } = backend;
   const fn = settings.async && !isAsync ? promising(run) : run;
   const layers = layersFor(settings);
-  const { maxsize, method, objects } = settings;
+  const { maxsize, objects } = settings;
   if (maxsize !== 0 && layers.length === 0) return new PlainCache(engine, original, settings, fn);
-  // `method` alone takes two layers.
-  const isPlainMethod = method && layers.length === 2 && maxsize === null && objects === 'identity';
+  const isPlainMethod = maxsize === null && objects === 'identity' && layers.every(isForMethod);
   return isPlainMethod
     ? new MethodCache(engine, original, settings, fn)
     : new LayeredCache(engine, original, settings, fn, layers);
