@@ -100,7 +100,7 @@ export class Store {
   }
 
   get cells(): CellIndex {
-    return (this.lazyCells ??= new CellIndex(this.owner, this));
+    return this.lazyCells ?? this.createCells();
   }
 
   // A probe gives the slot of a call that has an entry or is running, if that is in the Map or the tuples. It
@@ -354,6 +354,10 @@ export class Store {
     // For its hash, which `add` takes.
     tuples.find(first);
     return (this.tuples = tuples);
+  }
+
+  private createCells(): CellIndex {
+    return (this.lazyCells = new CellIndex(this.owner, this));
   }
 
   private createMap(): void {

@@ -1,6 +1,6 @@
 #include "addon/tables.h"
 
-#include <algorithm>
+#include <utility>
 
 #include "core/heap.h"
 
@@ -12,20 +12,19 @@ Tables::Table& Tables::TableAt(std::size_t handle) const {
 }
 
 std::int32_t Tables::Find() {
-  auto& [keys, highest_slot] = TableAt(Read(kHandle));
+  Table& table = TableAt(Read(kHandle));
   const Slot spare = Read(kSpare);
-  Require(spare <= highest_slot);
-  const std::size_t bytes_before = keys.bytes();
-  const Slot slot = keys.FindOrPut(scratch_.ReadFrame(Read(kFrame)), spare, Read(kDoomed));
-  Account(bytes_before, keys.bytes());
+  const Slot doomed = Read(kDoomed);
+  Require(spare <= table.highest_slot);
+  const Slot slot = table.keys.FindOrPut(scratch_.ReadFrame(Read(kFrame)), spare, doomed);
+  if (slot == spare || doomed != kNoSlot) Account(table, table.keys.bytes());
   return static_cast<std::int32_t>(slot);
 }
 
 std::int32_t Tables::Drop() {
-  UnsharedTable& keys = TableAt(Read(kHandle)).keys;
-  const std::size_t bytes_before = keys.bytes();
-  keys.Erase(Read(kDoomed));
-  Account(bytes_before, keys.bytes());
+  Table& table = TableAt(Read(kHandle));
+  table.keys.Erase(Read(kDoomed));
+  Account(table, table.keys.bytes());
   return 0;
 }
 
@@ -44,19 +43,17 @@ double Tables::Create(const Napi::CallbackInfo& info) {
 double Tables::Destroy(const Napi::CallbackInfo& info) {
   const std::size_t handle = IndexOf(info[0]);
   const std::size_t freed_bytes = TableAt(handle).keys.bytes();
+  Account(TableAt(handle), 0);
   tables_[handle].reset();
-  Account(freed_bytes, 0);
   ReturnFreedMemory(freed_bytes);
   free_handles_.push_back(handle);
   return 0;
 }
 
 // V8 must know of native memory, or it sees no reason to collect the functions that hold it.
-void Tables::Account(std::size_t bytes_before, std::size_t bytes_after) {
+void Tables::Account(Table& table, std::size_t bytes) {
   constexpr std::size_t kStep = std::size_t{256} << 10;
-  bytes_ += bytes_after;
-  // A failed insertion can leave arrays grown and unaccounted.
-  bytes_ -= std::min(bytes_, bytes_before);
+  bytes_ += bytes - std::exchange(table.accounted_bytes, bytes);
   if (bytes_ > reported_bytes_ + kStep || bytes_ + kStep < reported_bytes_) Report(bytes_);
 }
 

@@ -46,11 +46,12 @@ class Tables {
   struct Table {
     UnsharedTable keys;
     std::size_t highest_slot;
+    std::size_t accounted_bytes = 0;
   };
 
   std::uint32_t Read(Control word) const { return control_.data()[word].load(std::memory_order_relaxed); }
   Table& TableAt(std::size_t handle) const;
-  void Account(std::size_t bytes_before, std::size_t bytes_after);
+  void Account(Table& table, std::size_t bytes);
   void Report(std::size_t bytes);
 
   napi_env env_;

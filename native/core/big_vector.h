@@ -59,7 +59,7 @@ using BigVector = std::vector<T, BigAllocator<T>>;
 // Adds blank items, up to `size`. It reserves far ahead: pages cost nothing until they are used, and copying
 // does.
 template <typename T>
-void GrowTo(BigVector<T>& items, std::size_t size) {
+inline void GrowTo(BigVector<T>& items, std::size_t size) {
   constexpr std::size_t kMany = std::size_t{1} << 17;
   if (size > items.capacity()) items.reserve(size * (size < kMany ? 8 : 2));
   while (items.size() < size) items.emplace_back();
