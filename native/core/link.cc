@@ -19,7 +19,7 @@ class Link::Visit {
     SharedCache& cache = link.cache_;
     const bool merges = purpose == kToChange || mailbox.logged_hits() == Mailbox::kLogCapacity;
     const std::uint32_t first = merges ? mailbox.Compact() : 0;
-    guard_ = LockBriefly(cache.mutex_);
+    guard_ = LockBriefly(cache.mutex_, cache.pacer_, link.thread_);
     if (merges) cache.merged_hits_ += mailbox.Drain(first, [&](Slot slot) { cache.table_.Touch(slot); });
     cache.table_.EraseExpired();
   }

@@ -6,24 +6,39 @@
 #include <immintrin.h>
 #endif
 
+#include "core/pacer.h"
+
 namespace fastcache {
 
-// Locks a mutex that is only ever held briefly. Sleeping and waking take far longer than that, so it first
-// tries again for some microseconds.
-inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex) {
-  constexpr int kMostPauses = 256;
-  std::unique_lock guard(mutex, std::try_to_lock);
-  for (int pauses = 1; !guard && pauses <= kMostPauses; pauses *= 2) {
-    for (int pause = 0; pause < pauses; ++pause) {
+inline void Pause(int count) {
+  for (int pause = 0; pause < count; ++pause) {
 #if defined(__x86_64__) || defined(_M_X64)
-      _mm_pause();
+    _mm_pause();
 #elif defined(__aarch64__)
-      __asm__ volatile("isb");
+    __asm__ volatile("isb");
 #endif
-    }
-    static_cast<void>(guard.try_lock());
   }
-  if (!guard) guard.lock();
+}
+
+// Locks a mutex that is only ever held briefly. Sleeping and waking take far longer than that, so it first
+// tries again for some microseconds. In another thread's turn, it stands back for a while before that.
+inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, Pacer& pacer, ThreadId thread) {
+  constexpr int kMostPauses = 256;
+  constexpr std::chrono::microseconds kStandingBack{200};
+  std::unique_lock guard(mutex, std::try_to_lock);
+  if (!guard) {
+    Pacer::Clock::time_point now = Pacer::Clock::now();
+    if (pacer.HoldsBack(thread)) {
+      for (const auto end = now + kStandingBack; now < end; now = Pacer::Clock::now()) Pause(kMostPauses);
+    }
+    for (int pauses = 1; !guard && pauses <= kMostPauses; pauses *= 2) {
+      Pause(pauses);
+      static_cast<void>(guard.try_lock());
+    }
+    if (!guard) guard.lock();
+    pacer.CountCollision(thread, now);
+  }
+  pacer.CountVisit();
   return guard;
 }
 

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <vector>
 
+#include "core/pacer.h"
 #include "core/reentrant_lock.h"
 #include "core/shared_table.h"
 #include "core/ticket.h"
@@ -42,6 +43,7 @@ class SharedCache {
   std::int64_t merged_hits_ = 0;
   std::int64_t misses_ = 0;
   std::uint64_t last_flight_id_ = 0;
+  Pacer pacer_;
   FlightList flights_;
   SharedTable table_;
 
