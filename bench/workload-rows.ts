@@ -142,6 +142,23 @@ export const WORKLOADS: Workload[] = [
     )(times(750, (i) => word(i, 5 + (i % 9)))),
   ),
   draws(
+    'two integers, 20,000 kept of 200,000',
+    200_000,
+    { shape: 'two', maxsize: 20_000 },
+    (x: number, y: number) => x + y,
+    (f, i) => f(i % 500, Math.floor(i / 500)),
+  ),
+  draws(
+    'a name and a number, 20,000 kept of 200,000',
+    200_000,
+    { shape: 'two', maxsize: 20_000 },
+    lengthOf,
+    (
+      (names) => (f, i) =>
+        f(names[i % 500], Math.floor(i / 500))
+    )(times(500, (i) => word(i, 8 + (i % 9)))),
+  ),
+  draws(
     'hits with a ttl',
     100,
     { shape: 'one', maxsize: 128, options: { ttl: 60_000 } },

@@ -28,7 +28,10 @@ const enum Limit {
   Samples = 8,
   /** Lone strings stay longer than other calls, since the Map that takes them is slower. */
   Strings = 2 ** 15,
-  FirstSlots = 8,
+}
+
+const enum First {
+  Slots = 8,
 }
 
 const float = new Float64Array(1);
@@ -82,9 +85,9 @@ export class TupleTable {
   /** Set once too many calls hash alike. It is still right, but getting slow. */
   crowded = false;
   /** Each slot's hash and the next slot in its bucket; then, from `firstBucket` on, each bucket's first slot. */
-  private words = zeros(6 * Limit.FirstSlots);
-  private firstBucket = 2 * Limit.FirstSlots;
-  private shift = clz32(4 * Limit.FirstSlots) + 1;
+  private words = zeros(6 * First.Slots);
+  private firstBucket = 2 * First.Slots;
+  private shift = clz32(4 * First.Slots) + 1;
   /** The arguments, by slot. */
   private readonly as: unknown[] = [undefined];
   private readonly bs: unknown[] = [undefined];

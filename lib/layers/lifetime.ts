@@ -3,31 +3,26 @@ import { isOnlyDateFake } from '../support/clocks';
 import type { Entry } from './layer';
 
 /** For how long an entry may be served, by `performance.now()`. */
-export class Lifetime {
+export interface Lifetime {
+  readonly start: number;
+  readonly duration: number;
   /** The start by `Date`. */
-  private readonly date: number;
+  readonly date: number;
+  /** Set if it began by the real clocks, and there is a cheaper one to go by until near the end. */
+  readonly coarse: CoarseClock | undefined;
+}
 
-  constructor(
-    readonly start: number,
-    readonly duration: number,
-    /** Set if it began by the real clocks, and there is a cheaper one to go by until near the end. */
-    readonly coarse: CoarseClock | undefined,
-  ) {
-    this.date = coarse === undefined ? Date.now() : coarse.dateAt(start);
-  }
-
-  /**
-   * Whether it has been over for `extra` milliseconds. One from the future is over for good: the clock has
-   * been replaced since, and its age is unknown.
-   */
-  isOver(extra: number, now = performance.now()): boolean {
-    if (now >= this.start + this.duration + extra || now < this.start) return true;
-    if (!isOnlyDateFake()) return false;
-    const age = Date.now() - this.date;
-    return age >= this.duration + extra || age < 0;
-  }
+/**
+ * Whether it has been over for `extra` milliseconds. One from the future is over for good: the clock has been
+ * replaced since, and its age is unknown.
+ */
+export function isOver({ start, duration, date }: Lifetime, extra: number, now = performance.now()): boolean {
+  if (now >= start + duration + extra || now < start) return true;
+  if (!isOnlyDateFake()) return false;
+  const age = Date.now() - date;
+  return age >= duration + extra || age < 0;
 }
 
 /** Whether an expired entry has a value that may still be served in a window of this length. */
 export const isWithin = (window: number, { pending, lifetime }: Entry): boolean =>
-  !pending && !lifetime?.isOver(window);
+  !pending && !(lifetime && isOver(lifetime, window));

@@ -7,7 +7,7 @@ import { invalidArgument } from '../support/errors';
 import { Heap } from '../support/heap';
 import type { AnyFunction } from '../wrap/types';
 import type { Entry, Host, Layer } from './layer';
-import { Lifetime } from './lifetime';
+import { isOver } from './lifetime';
 
 /** Asks the option `ttl`, where that is a function. */
 export function askTtl(ttlOf: AnyFunction, value: unknown, args: readonly unknown[]): number {
@@ -43,7 +43,7 @@ export function ttl(host: Host): Layer {
 
   function check(slot: Slot, now: number): void {
     const entry = host.at(slot);
-    if (!entry?.lifetime?.isOver(graceOf(entry), now)) return;
+    if (!entry?.lifetime || !isOver(entry.lifetime, graceOf(entry), now)) return;
     if (entry.pending || host.refreshOf(entry)) overdue.add(entry);
     else host.drop(entry, 'expired');
   }
@@ -73,7 +73,7 @@ export function ttl(host: Host): Layer {
     isFresh: ({ lifetime }) =>
       lifetime === undefined ||
       lifetime.coarse?.isSurelyBefore(lifetime.start + lifetime.duration) ||
-      !lifetime.isOver(0),
+      !isOver(lifetime, 0),
     admit(entry, value, { args }) {
       const { pending } = entry;
       unwatch(entry);
@@ -83,8 +83,10 @@ export function ttl(host: Host): Layer {
       const now = clock.now();
       // First, so that no live entry is evicted while a dead one takes up room.
       sweepAt(now);
-      if (duration < Infinity)
-        entry.lifetime = new Lifetime(now, duration, owner.engine.coarseClock?.(duration, clock));
+      if (duration < Infinity) {
+        const coarse = owner.engine.coarseClock?.(duration, clock);
+        entry.lifetime = { start: now, duration, date: coarse ? coarse.dateAt(now) : Date.now(), coarse };
+      }
       if (duration <= 0 && fixed === undefined) entry.wanted = false;
     },
     stored: watch,

@@ -18,6 +18,7 @@ using Point = std::uint64_t;
 // Nothing for any other key. The more numbers there are, the smaller each must be: three have 20 bits each.
 inline std::optional<Point> PointOf(const HashedArgs& key) {
   constexpr std::array<int, 4> kBits = {0, 60, 30, 20};
+  constexpr Cell kNegativeZero = Cell{1} << 63;
   if (key.size == 0 || key.size >= kBits.size()) return std::nullopt;
   const int bits = kBits[key.size];
   const std::int64_t bound = std::int64_t{1} << (bits - 1);
@@ -27,9 +28,7 @@ inline std::optional<Point> PointOf(const HashedArgs& key) {
     std::memcpy(&number, &key.cells[i], sizeof number);
     if (!(std::abs(number) < static_cast<double>(bound))) return std::nullopt;
     const auto whole = static_cast<std::int64_t>(number);
-    // By its bits, so that -0 is left out.
-    number = static_cast<double>(whole);
-    if (std::memcmp(&number, &key.cells[i], sizeof number) != 0) return std::nullopt;
+    if (static_cast<double>(whole) != number || key.cells[i] == kNegativeZero) return std::nullopt;
     point = point << bits | static_cast<Point>(whole + bound);
   }
   return point;
@@ -44,15 +43,17 @@ class GridTable {
   // No point changes if it throws.
   Slot FindOrPut(Point point, Slot spare) {
     const Point corner = point / kTileSize;
+    const auto position = static_cast<std::uint32_t>(point % kTileSize);
     const std::uint32_t hash = hasher_(&corner, 1);
     TileNumber number = index_.Find(hash, [&](TileNumber other) { return tiles_[other].corner == corner; });
-    const Slot slot = number == kNoTile ? kNoSlot : tiles_[number].slots[point % kTileSize];
+    const Slot slot = number == kNoTile ? kNoSlot : tiles_[number].slots[position];
     if (slot != kNoSlot || spare == kNoSlot) return slot;
 
     GrowTo(places_, spare + 1);
     if (number == kNoTile) number = AddTile(corner, hash);
-    tiles_[number].slots[point % kTileSize] = spare;
-    Vacate(std::exchange(places_[spare], number * kTileSize + point % kTileSize));
+    tiles_[number].slots[position] = spare;
+    ++size_;
+    Vacate(std::exchange(places_[spare], number * kTileSize + position));
     return spare;
   }
 
@@ -60,6 +61,9 @@ class GridTable {
   void Erase(Slot slot) noexcept {
     if (slot < places_.size()) Vacate(std::exchange(places_[slot], kNowhere));
   }
+
+  // Whether there are many tiles, and they hold under two points each.
+  bool IsSparse() const { return index_.size() > kManyTiles && size_ < 2 * index_.size(); }
 
   std::size_t bytes() const {
     return tiles_.capacity() * sizeof(Tile) + places_.capacity() * sizeof(Place) + index_.bytes();
@@ -77,12 +81,13 @@ class GridTable {
       points += slot != kNoSlot ? 1 : 0;
     }
     const std::size_t unplaced = std::count(places_.begin(), places_.end(), kNowhere);
-    return index_.CountSlots() == tiles_in_use && points + unplaced == places_.size();
+    return index_.CountSlots() == tiles_in_use && points == size_ && points + unplaced == places_.size();
   }
 
  private:
   // Any larger, and a sparse table would take more memory than in a KeyTable.
   static constexpr std::uint32_t kTileSize = 4;
+  static constexpr std::uint32_t kManyTiles = 1 << 12;
 
   using TileNumber = std::uint32_t;
   // A tile's number times kTileSize, plus a position in it.
@@ -115,6 +120,7 @@ class GridTable {
     const TileNumber number = place / kTileSize;
     Tile& tile = tiles_[number];
     tile.slots[place % kTileSize] = kNoSlot;
+    --size_;
     if (!tile.empty()) return;
     index_.Erase(hasher_(&tile.corner, 1), number);
     tile.corner = std::exchange(first_free_, number);
@@ -125,6 +131,7 @@ class GridTable {
   // By slot.
   BigVector<Place> places_;
   SlotIndex index_;
+  std::uint32_t size_ = 0;
   TileNumber first_free_ = kNoTile;
 };
 

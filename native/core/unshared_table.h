@@ -19,15 +19,16 @@ class UnsharedTable {
       Erase(doomed);
     }
     if (const std::optional<Point> point = PointOf(key)) {
-      const Slot slot = points_.FindOrPut(*point, spare);
-      if (slot == spare) keys_.Erase(spare);
-      return slot;
+      const Slot slot = points_.FindOrPut(*point, takes_points_ ? spare : kNoSlot);
+      if (takes_points_ && slot == spare) keys_.Erase(spare);
+      if (takes_points_ || slot != kNoSlot) return slot;
     }
     key.hash = hasher_(key.cells, key.size);
     const Slot slot = keys_.Find(key);
     if (slot != kNoSlot || spare == kNoSlot) return slot;
     keys_.Put(key, spare);
     points_.Erase(spare);
+    if (points_.IsSparse()) takes_points_ = false;
     return spare;
   }
 
@@ -43,6 +44,8 @@ class UnsharedTable {
   const Hasher& hasher_ = Hasher::ForProcess();
   KeyTable keys_;
   GridTable points_;
+  // A KeyTable has room for a key in every slot. Once it is in use, tiles that hold little only add to that.
+  bool takes_points_ = true;
 };
 
 }  // namespace fastcache

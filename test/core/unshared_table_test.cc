@@ -73,6 +73,22 @@ TEST(UnsharedTable, AgreesWithAMapOnPointsAndOtherKeys) {
   }
 }
 
+TEST(UnsharedTable, FindsScatteredPointsAmongOtherKeysInLittleMoreThanAKeyTablesMemory) {
+  constexpr Slot kKeys = 200000;
+  const auto key_of = [](Slot slot, bool is_point) { return CellsOf({slot * 8.0, is_point ? 1 : 0.5}); };
+  UnsharedTable mixed;
+  UnsharedTable plain;
+  for (Slot slot = 1; slot <= kKeys; ++slot) {
+    ASSERT_EQ(mixed.FindOrPut(ViewOf(key_of(slot, slot % 2 == 0)), slot, kNoSlot), slot);
+    plain.FindOrPut(ViewOf(key_of(slot, false)), slot, kNoSlot);
+  }
+  for (Slot slot = 1; slot <= kKeys; ++slot) {
+    ASSERT_EQ(mixed.FindOrPut(ViewOf(key_of(slot, slot % 2 == 0)), kKeys + 1, kNoSlot), slot);
+  }
+  EXPECT_TRUE(mixed.CheckInvariants());
+  EXPECT_LT(mixed.bytes(), plain.bytes() + plain.bytes() / 10);
+}
+
 TEST(UnsharedTable, ReusesTheTilesOfPointsThatHaveLeft) {
   UnsharedTable table;
   const auto put = [&](int number) {
