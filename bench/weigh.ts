@@ -22,16 +22,17 @@ async function settledMemory(): Promise<NodeJS.MemoryUsage> {
 
 const add = (a: number, b: number): number => a + b;
 
-async function weighEntries(name: Name, entries: number): Promise<Weight> {
+/** `step` is the distance between the second integers of neighbouring keys. */
+async function weighEntries(name: Name, entries: number, step: number): Promise<Weight> {
   // Grows V8's young generation to its full size first, which is no part of the cache.
   const churn = Array.from({ length: 2000 }, () => ({}));
   for (let i = 0; i < 2e7; i++) churn[i % 2000] = { i };
   const before = await settledMemory();
   const f = CONTENDERS[name](add, { shape: 'two', maxsize: entries }) as Fn & { cache_clear?: () => void };
   const start = performance.now();
-  for (let i = 0; i < entries; i++) f(i >> 10, i & 1023);
+  for (let i = 0; i < entries; i++) f(i >> 10, (i & 1023) * step);
   const fillNs = ((performance.now() - start) * 1e6) / entries;
-  for (let i = 0; i < entries; i += 7) f(i >> 10, i & 1023);
+  for (let i = 0; i < entries; i += 7) f(i >> 10, (i & 1023) * step);
   const bytesEach = ((await settledMemory()).rss - before.rss) / entries;
 
   const round = repeatAtRandom((i) => f(i, i), 100);
@@ -54,7 +55,7 @@ async function weighUnusedFunctions(name: Name): Promise<Weight> {
   };
 }
 
-const [name, entries] = process.argv.slice(2) as [Name, string];
-void (entries === '0' ? weighUnusedFunctions(name) : weighEntries(name, Number(entries))).then((weight) =>
-  process.send?.(weight, () => process.exit()),
+const [name, entries, step] = process.argv.slice(2) as [Name, string, string];
+void (entries === '0' ? weighUnusedFunctions(name) : weighEntries(name, Number(entries), Number(step))).then(
+  (weight) => process.send?.(weight, () => process.exit()),
 );
