@@ -5,7 +5,7 @@ import { clz32, imul, is, max, min } from '../support/built-ins';
 import { zeros } from '../support/zeros';
 import { isObject } from '../support/kinds';
 
-/** For each argument, the positions in a string that are hashed, ascending. The third serves all later ones. */
+/** For each argument, the positions in a string that are hashed, as for `at`. The third serves all later ones. */
 type Samples = readonly (readonly number[])[];
 
 const enum Hash {
@@ -53,8 +53,10 @@ function printOf(value: unknown, positions: readonly number[]): number {
     return typeof value === 'number' && (value | 0) === value ? value | 0 : printOfRarer(value);
   const { length } = value;
   let print = length;
-  for (let i = 0; i < positions.length && positions[i] < length; i++) {
-    print = (imul(print, 131) + value.charCodeAt(positions[i])) | 0;
+  for (let i = 0; i < positions.length; i++) {
+    const position = positions[i];
+    const at = (position + (length & (position >> 31))) >>> 0;
+    if (at < length) print = (imul(print, 131) + value.charCodeAt(at)) | 0;
   }
   return print;
 }
@@ -200,7 +202,7 @@ export class TupleTable {
     return listOf(this.words[2 * slot] & Hash.Count, this.as[slot], this.bs.at(slot), this.cs.at(slot));
   }
 
-  /** Where strings gave two calls one hash, samples the first position that tells them apart. */
+  /** Where strings gave two calls one hash, samples the position nearest to either end that tells them apart. */
   private learn(slot: Slot, rival: Slot): void {
     const others = this.argumentsAt(rival);
     for (const [at, text] of this.argumentsAt(slot).entries()) {
@@ -210,11 +212,10 @@ export class TupleTable {
       if (typeof text !== 'string' || typeof other !== 'string' || known.length === Limit.Samples) continue;
       if (text.length !== other.length || text === other) continue;
       let position = 0;
-      while (text.charCodeAt(position) === other.charCodeAt(position)) position++;
+      while (text.at(position) === other.at(position)) position = position < 0 ? -position : ~position;
       if (known.includes(position)) continue;
       this.debt = 0;
-      const positions = [...known, position].sort((x, y) => x - y);
-      return this.rebuild(this.firstBucket / 2, this.samples.with(index, positions));
+      return this.rebuild(this.firstBucket / 2, this.samples.with(index, [...known, position]));
     }
     if (this.debt > Debt.ToCrowd) this.crowded = true;
   }
