@@ -19,7 +19,7 @@ class Link::Visit {
     SharedCache& cache = link.cache_;
     const bool merges = purpose == kToChange || mailbox.logged_hits() == Mailbox::kLogCapacity;
     const std::uint32_t first = merges ? mailbox.Compact() : 0;
-    guard_ = LockBriefly(cache.mutex_, cache.pacer_, link.thread_);
+    guard_ = LockBriefly(cache.mutex_, cache.visits_, cache.pacer_, link.thread_);
     if (merges) cache.merged_hits_ += mailbox.Drain(first, [&](Slot slot) { cache.table_.Touch(slot); });
     cache.table_.EraseExpired();
   }
@@ -95,7 +95,8 @@ Answer Link::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t manner, 
 
 Flight& Link::StartFlight(const HashedArgs& key, Millis now) {
   spare_flight_->key.Assign(key);
-  spare_flight_->id = ++cache_.last_flight_id_;
+  // A visit starts at most one.
+  spare_flight_->id = cache_.visits_;
   spare_flight_->started = now;
   cache_.flights_.Add(*spare_flight_);
   return *spare_flight_.release();

@@ -22,7 +22,8 @@ inline void Pause(int count) {
 
 // Locks a mutex that is only ever held briefly. Sleeping and waking take far longer than that, so it first
 // tries again for some microseconds. In another thread's turn, it stands back for a while before that.
-inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, Pacer& pacer, ThreadId thread) {
+inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, std::uint64_t& visits, Pacer& pacer,
+                                                ThreadId thread) {
   constexpr int kMostPauses = 256;
   constexpr std::chrono::microseconds kStandingBack{200};
   std::unique_lock guard(mutex, std::try_to_lock);
@@ -36,9 +37,9 @@ inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, Pacer& pacer,
       static_cast<void>(guard.try_lock());
     }
     if (!guard) guard.lock();
-    pacer.CountCollision(thread, now);
+    pacer.CountCollision(thread, now, visits);
   }
-  pacer.CountVisit();
+  ++visits;
   return guard;
 }
 

@@ -28,44 +28,59 @@ class Pacer {
     return favoured != kNoThread && favoured != thread;
   }
 
-  // These two need the cache's mutex.
-  void CountVisit() { ++visits_; }
-
-  void CountCollision(ThreadId thread, Clock::time_point now) {
+  // Needs the cache's mutex. `visits` is how often that has been taken.
+  void CountCollision(ThreadId thread, Clock::time_point now, std::uint64_t visits) {
     const ThreadId favoured = favoured_.load(std::memory_order_relaxed);
-    const std::chrono::duration<double> elapsed = now - period_start_;
-    const bool had_a_break = elapsed > 4 * kPeriod;
+    const Clock::duration gap = now - last_collision_;
+    // Writing on each collision would move this object between the cores too.
+    if (gap > kBreak / 4) last_collision_ = now;
+    if (gap > kBreak) {
+      // Only a period without a break says anything, and without such periods nobody should be held back.
+      if (++breaks_ > kMostBreaks) Settle(kNoThread, 1);
+      return StartPeriod(now, visits);
+    }
     // A period is ended by the thread that is to have the next turn.
-    if (elapsed < kPeriod || (thread == favoured && !had_a_break)) return;
-    const double rate = static_cast<double>(visits_) / elapsed.count();
-    visits_ = 0;
-    period_start_ = now;
+    const std::chrono::duration<double> elapsed = now - period_start_;
+    if (elapsed < kPeriod || thread == favoured) return;
 
-    bool turns = favoured != kNoThread;
-    if (had_a_break) {
-      // Should the contention go on, the first trial comes soon.
-      turns = false;
-      periods_to_trial_ = 2;
-    } else if (periods_to_trial_ == 0) {
-      turns = (turns ? rate / last_rate_ : last_rate_ / rate) > kLeastGain;
-      periods_to_trial_ = kPeriodsInCycle - 1;
-    } else if (--periods_to_trial_ == 0) {
-      turns = !turns;
+    const double rate = static_cast<double>(visits - earlier_visits_) / elapsed.count();
+    const bool had_turns = favoured != kNoThread;
+    if (periods_to_trial_ == 0) {
+      const double gain = had_turns ? rate / last_rate_ : last_rate_ / rate;
+      Settle(gain > kLeastGain ? thread : kNoThread, kPeriodsInCycle - 1);
+    } else {
+      const bool is_trial = periods_to_trial_ == 1;
+      Settle(had_turns != is_trial ? thread : kNoThread, periods_to_trial_ - 1);
     }
     last_rate_ = rate;
-    favoured_.store(turns ? thread : kNoThread, std::memory_order_relaxed);
+    StartPeriod(now, visits);
   }
 
  private:
+  static constexpr std::chrono::milliseconds kBreak{4};
+  static constexpr int kMostBreaks = 16;
   // A thread that waits for its turn does none of its other work either.
   static constexpr double kLeastGain = 1.25;
 
-  std::uint64_t visits_ = 0;
-  Clock::time_point period_start_;
-  double last_rate_ = 0;
-  int periods_to_trial_ = 0;
+  void Settle(ThreadId favoured, int periods_to_trial) {
+    favoured_.store(favoured, std::memory_order_relaxed);
+    periods_to_trial_ = periods_to_trial;
+    breaks_ = 0;
+  }
+
+  void StartPeriod(Clock::time_point now, std::uint64_t visits) {
+    earlier_visits_ = visits;
+    period_start_ = now;
+  }
+
   // No thread while they run side by side.
   std::atomic<ThreadId> favoured_{kNoThread};
+  Clock::time_point last_collision_;
+  Clock::time_point period_start_;
+  std::uint64_t earlier_visits_ = 0;
+  double last_rate_ = 0;
+  int periods_to_trial_ = 1;
+  int breaks_ = 0;
 };
 
 }  // namespace fastcache

@@ -42,8 +42,7 @@ class SharedCache {
   // Without the hits that are still in logs. A clear cannot empty those, so it subtracts them here.
   std::int64_t merged_hits_ = 0;
   std::int64_t misses_ = 0;
-  std::uint64_t last_flight_id_ = 0;
-  Pacer pacer_;
+  std::uint64_t visits_ = 0;
   FlightList flights_;
   SharedTable table_;
 
@@ -54,6 +53,7 @@ class SharedCache {
   ReentrantLock lock_;
   // Runners that cannot block, and whose results wait for the lock. Whoever releases it stores them.
   Chain<Ticket> parked_;
+  Pacer pacer_;
 };
 
 // One level of the reentrant lock, held while it lives.

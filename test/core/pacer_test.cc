@@ -12,24 +12,31 @@ struct Contention {
   static constexpr ThreadId kFirst = 1;
   static constexpr ThreadId kSecond = 2;
 
-  // Gives each thread's share of the periods as its turn, from the visits in a period each way.
+  // Gives each thread's share of the periods as its turn, from the visits between collisions each way.
   std::array<double, 2> Run(int side_by_side, int in_turns) {
     constexpr int kPeriods = 40 * Pacer::kPeriodsInCycle;
     std::array<double, 2> shares{};
     for (int period = 0; period < kPeriods; ++period) {
       shares[0] += pacer.HoldsBack(kSecond) ? 1.0 / kPeriods : 0;
       shares[1] += pacer.HoldsBack(kFirst) ? 1.0 / kPeriods : 0;
-      for (int visit = TakesTurns() ? in_turns : side_by_side; visit > 0; --visit) pacer.CountVisit();
-      now += Pacer::kPeriod;
-      for (const ThreadId thread : {kFirst, kSecond}) pacer.CountCollision(thread, now);
+      for (const auto end = now + Pacer::kPeriod; now < end;) {
+        visits += TakesTurns() ? in_turns : side_by_side;
+        Collide(std::chrono::microseconds(500));
+      }
     }
     return shares;
+  }
+
+  void Collide(Pacer::Clock::duration after) {
+    now += after;
+    for (const ThreadId thread : {kFirst, kSecond}) pacer.CountCollision(thread, now, visits);
   }
 
   bool TakesTurns() const { return pacer.HoldsBack(kFirst) || pacer.HoldsBack(kSecond); }
 
   Pacer pacer;
-  Pacer::Clock::time_point now{std::chrono::hours(1)};
+  std::uint64_t visits = 0;
+  Pacer::Clock::time_point now;
 };
 
 TEST(Pacer, GivesEqualTurnsOnlyWhileThatGetsMuchMoreDone) {
@@ -39,11 +46,12 @@ TEST(Pacer, GivesEqualTurnsOnlyWhileThatGetsMuchMoreDone) {
   for (const double share : contention.Run(90, 100)) EXPECT_LT(share, 0.05);
 }
 
-TEST(Pacer, HoldsNobodyBackAfterABreak) {
+TEST(Pacer, OutlastsABreakButHoldsNobodyBackOnceCollisionsAreRare) {
   Contention contention;
   contention.Run(40, 100);
-  ASSERT_TRUE(contention.TakesTurns());
-  contention.pacer.CountCollision(Contention::kFirst, contention.now + std::chrono::seconds(1));
+  contention.Collide(std::chrono::seconds(1));
+  EXPECT_TRUE(contention.TakesTurns());
+  for (int collision = 0; collision < 100; ++collision) contention.Collide(std::chrono::milliseconds(5));
   EXPECT_FALSE(contention.TakesTurns());
 }
 
