@@ -30,3 +30,18 @@ unpack() {
   (cd "$folder" && tar -xzf "$(npm pack --silent "$1")")
   echo "$folder/package"
 }
+
+# conda_node VERSION [PLATFORM]: the folder of conda-forge's Node.
+conda_node() {
+  local folder
+  folder="$(mktemp -d "$work/tool.XXXX")/node"
+  node "$root/scripts/conda-forge.js" "$folder" "nodejs=$1" "${@:2}" && echo "$folder"
+}
+
+# arm64_node ARGUMENT...: runs Debian's Node 20 for arm64, under qemu.
+arm64_node() { qemu-aarch64 -L "$work/arm64" "$work/arm64/usr/bin/node" "$@"; }
+
+install_arm64_node() {
+  quietly mmdebstrap --mode=chrootless --variant=extract --architectures=arm64 --include=nodejs trixie "$work/arm64"
+  [ -e "$work/arm64/lib" ] || ln -s usr/lib "$work/arm64/lib"
+}

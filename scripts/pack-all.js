@@ -11,7 +11,7 @@ const { parseArgs } = require('node:util');
 // @ts-expect-error: it has no types
 const headers = require('node-api-headers');
 const { removePrebuilds, root } = require('./prebuild-folder');
-const { installZig, tools } = require('./zig');
+const { loadZig, tools } = require('./zig');
 
 /** By Zig's name for the target: the file in `prebuilds`. The versions are the oldest that Node 20 runs on. */
 const TARGETS = new Map([
@@ -62,7 +62,7 @@ if (unknown !== undefined)
 
 /** @type {{ sources: string[], defines: string[] }} */
 const { sources, defines } = JSON.parse(readFileSync(path.join(root, 'native', 'sources.gypi'), 'utf8'));
-const zig = installZig();
+const zig = loadZig();
 removePrebuilds();
 for (const [target, name] of TARGETS) {
   if (positionals.length > 0 && !positionals.includes(target)) continue;

@@ -1,40 +1,37 @@
 // @ts-check
 // The cross-compiler, installed on first use. As a command, this passes its arguments to it.
 
-const { execFileSync, execSync } = require('node:child_process');
-const { existsSync, mkdirSync, writeFileSync } = require('node:fs');
+const { execFileSync } = require('node:child_process');
+const { existsSync, mkdirSync, rmSync } = require('node:fs');
 const path = require('node:path');
+const { installFromCondaForge } = require('./conda-forge');
 const { root } = require('./prebuild-folder');
 
-const ZIG_VERSION = '0.16.0';
+const ZIG_VERSION = '0.15.2';
 const tools = path.join(root, 'build-zig');
 
-/** 400 MB, and so not among the dependencies. */
-function installZig() {
-  const packages = [`${process.platform}-${process.arch}`, 'lib'];
-  const [binary, lib] = packages.map((name) => path.join(tools, 'node_modules', '@zigc', name));
-  mkdirSync(tools, { recursive: true });
-  writeFileSync(path.join(tools, 'package.json'), '{ "private": true }');
-  if (!existsSync(binary) || !existsSync(lib)) {
-    const names = packages.map((name) => `@zigc/${name}@${ZIG_VERSION}`).join(' ');
-    execSync(`npm install --ignore-scripts --no-save ${names}`, { cwd: tools, stdio: ['ignore', 2, 2] });
+function installedZig() {
+  const folder = path.join(tools, ZIG_VERSION);
+  const binary = path.join(folder, 'bin', 'zig');
+  if (!existsSync(binary)) {
+    // micromamba refuses what an interrupted install has left.
+    rmSync(folder, { recursive: true, force: true });
+    installFromCondaForge(folder, `zig=${ZIG_VERSION}`);
   }
-  const env = {
-    ...process.env,
-    ZIG_LIB_DIR: lib,
-    ZIG_GLOBAL_CACHE_DIR: path.join(tools, 'cache'),
-    ZIG_LOCAL_CACHE_DIR: path.join(tools, 'cache'),
-  };
-  /** @param {string[]} args */
-  return (args) =>
-    execFileSync(path.join(binary, 'bin', 'zig'), args, {
-      cwd: root,
-      env,
-      stdio: ['ignore', 'ignore', 'pipe'],
-      maxBuffer: 2 ** 30,
-    });
+  return binary;
 }
 
-if (require.main === module) installZig()(process.argv.slice(2));
+/** A function that runs Zig: the one that `ZIG` names, or else conda-forge's. */
+function loadZig() {
+  mkdirSync(tools, { recursive: true });
+  const binary = process.env.ZIG || installedZig();
+  const cache = path.join(tools, 'cache');
+  const env = { ...process.env, ZIG_GLOBAL_CACHE_DIR: cache, ZIG_LOCAL_CACHE_DIR: cache };
+  /** @param {string[]} args */
+  return (args) =>
+    execFileSync(binary, args, { cwd: root, env, stdio: ['ignore', 'ignore', 'pipe'], maxBuffer: 2 ** 30 });
+}
 
-module.exports = { installZig, tools };
+if (require.main === module) loadZig()(process.argv.slice(2));
+
+module.exports = { loadZig, tools };

@@ -23,6 +23,7 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
+      - uses: mamba-org/setup-micromamba@v2
       - run: npm ci
       - run: npm run pack:all
       - uses: actions/upload-artifact@v4
