@@ -1,8 +1,8 @@
-import { checked, control, core, reply } from './addon';
-import { CoarseClock, MARGIN } from './coarse-clock';
+import { checked, control, core } from './addon';
+import { type CoarseClock, MARGIN, calibrate } from './coarse-clock';
 import { type Engine, type Slot, Slots, type Table } from './engine';
 import { NativeScratch } from './native-scratch';
-import { Control, Refused, Reply } from './protocol';
+import { Control, Refused } from './protocol';
 import type { Frame } from './scratch';
 
 const UNOPENED = -1;
@@ -54,17 +54,26 @@ class NativeTable implements Table {
   }
 }
 
-export function createNativeEngine(): Engine {
+/** A function that reads the kernel's coarse clock, or null where the addon cannot. */
+function openClock(): (() => number) | null {
   const { readClock } = core;
-  const coarseNow = (): number => (readClock(), reply[Reply.Clock]);
-  const hasClock = !Number.isNaN(coarseNow());
+  const buffer = core.openClock();
+  if (buffer === undefined) return null;
+  const reading = new Float64Array(buffer);
+  const coarseNow = (): number => (readClock(), reading[0]);
+  return coarseNow() > 0 ? coarseNow : null;
+}
+
+export function createNativeEngine(): Engine {
+  let coarseNow: (() => number) | null | undefined;
   let clock: CoarseClock | undefined;
   return {
     name: 'native',
     scratch: new NativeScratch(),
     coarseClock(span, fine) {
-      if (!hasClock || span < 2 * MARGIN) return undefined;
-      clock ??= CoarseClock.calibrate(coarseNow);
+      if (coarseNow === undefined) coarseNow = openClock();
+      if (coarseNow === null || span < 2 * MARGIN) return undefined;
+      clock ??= calibrate(coarseNow);
       return clock?.isInForce(fine) ? clock : undefined;
     },
     createTable: () => new NativeTable(),

@@ -3,7 +3,7 @@
 import type { Frame } from './scratch';
 
 /** As in native/addon/addon.cc. */
-export const PROTOCOL = 'fastcache/3';
+export const PROTOCOL = 'fastcache/4';
 
 /** Any of the addon's functions may answer with one of these. */
 export const enum Refused {
@@ -57,7 +57,6 @@ export const enum Reply {
   Expirations,
   Errors,
   Bytes,
-  Clock,
   End,
 }
 
@@ -81,9 +80,11 @@ export interface Core {
 
   readonly find: () => void;
   readonly drop: () => void;
-  readonly readClock: () => void;
   createTable(highestSlot: number): number;
   destroyTable(table: number): number;
+
+  openClock(): ArrayBuffer | undefined;
+  readonly readClock: () => void;
 
   declare(
     name: string,

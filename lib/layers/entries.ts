@@ -4,6 +4,7 @@ import { type Slot, Slots } from '../engines/engine';
 import { follow, isPromise } from '../support/promises';
 import type { DisposeReason } from '../wrap/types';
 import { type Call, Entry, type Host, type Layer, type LayerFactory, combine } from './layer';
+import { isFresh } from './lifetime';
 
 /** A layered cache's entries since its last clear: a store of them, and the hooks on their way through it. */
 export class Entries implements Contents, Host, Observer {
@@ -47,11 +48,6 @@ export class Entries implements Contents, Host, Observer {
     return this.store.values[entry.slot] === entry;
   }
 
-  isFresh(entry: Entry): boolean {
-    const { isFresh } = this.hooks;
-    return isFresh === undefined || isFresh(entry);
-  }
-
   /** The newest run that is to replace an entry. */
   refreshOf(entry: Entry): Entry | undefined {
     const run = this.store.refreshes?.latest(entry.slot) as Entry | undefined;
@@ -60,7 +56,7 @@ export class Entries implements Contents, Host, Observer {
 
   joinableRefreshOf(entry: Entry): Entry | undefined {
     const run = this.refreshOf(entry);
-    return run?.pending && this.isFresh(run) ? run : undefined;
+    return run?.pending && isFresh(run) ? run : undefined;
   }
 
   /** Answers a call that has found an expired entry, unless it must simply run in that one's place. */

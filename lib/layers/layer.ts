@@ -1,5 +1,6 @@
 import type { Contents, LocalCache } from '../cache/local-cache';
 import { type Store, VACANT } from '../cache/store';
+import type { CoarseClock } from '../engines/coarse-clock';
 import type { Slot } from '../engines/engine';
 import type { StateWatch } from '../keys/key-builder';
 import { ownValue } from '../support/built-ins';
@@ -35,6 +36,10 @@ export class Entry {
 
   // Each of these belongs to one layer.
   lifetime: Lifetime | undefined = undefined;
+  /** Set if that began by the real clocks, and there is a cheaper one to go by until near its end. */
+  coarse: CoarseClock | undefined = undefined;
+  /** Rounded down, since V8 keeps a small integer in the entry itself. */
+  roughEnd = 0;
   stateChanged: StateWatch | undefined = undefined;
   siblings: Set<Entry>[] | undefined = undefined;
   tags: string[] | undefined = undefined;
@@ -91,8 +96,6 @@ export interface Layer {
 
   /** A call's key has just been looked up. */
   keyed?(call: Call): void;
-  /** Whether an entry may be served. */
-  isFresh?(entry: Entry): boolean;
   /** Frees the entries that are of no more use. */
   sweep?(): void;
   /** How a value is put away, and how each caller gets one of its own. */
@@ -135,7 +138,6 @@ export function combine(layers: Layer[]): Layer {
     rescue: undefined,
     count: undefined,
     keyed: undefined,
-    isFresh: undefined,
     sweep: undefined,
     seal: undefined,
     open: undefined,

@@ -9,6 +9,7 @@ import type { AnyFunction, CacheStats } from '../wrap/types';
 import { Entries } from './entries';
 import { Call, type Entry, type LayerFactory } from './layer';
 import { isRewriting } from './layers';
+import { isFresh } from './lifetime';
 
 const { claim: claimSlot, find: findSlot, seize: seizeSlot } = Store.prototype;
 
@@ -42,7 +43,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
         const call = new Call(this, args);
         const claim = entries.locate(call, claimSlot);
         const entry = entries.at(claim);
-        if (entry !== undefined && entries.isFresh(entry)) return (cache.hits++, entries.read(entry, call));
+        if (entry !== undefined && isFresh(entry)) return (cache.hits++, entries.read(entry, call));
         return miss(entries, claim, entry, call);
       },
     }[''];
@@ -54,7 +55,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
         const entries = cache.contents();
         const claim = entries.store.claimOne(a);
         const entry = claim > 0 ? (entries.store.values[claim] as Entry) : undefined;
-        if (entry !== undefined && entries.isFresh(entry)) return (cache.hits++, entry.kept);
+        if (entry !== undefined && isFresh(entry)) return (cache.hits++, entry.kept);
         return miss(entries, claim, entry, new Call(this, [a]));
       },
     }[''];
@@ -97,7 +98,7 @@ export class LayeredCache extends LocalCache<Entries> implements Cache {
     const entries = this.contents();
     const slot = entries.locate(new Call(self, args), findSlot);
     const entry = entries.at(slot);
-    const wasThere = entries.store.delete(slot) && entries.isFresh(entry as Entry);
+    const wasThere = entries.store.delete(slot) && isFresh(entry as Entry);
     entries.flush();
     return wasThere;
   }
@@ -140,5 +141,5 @@ function miss(entries: Entries, claim: Claim, expired: Entry | undefined, call: 
 
 function freshEntry(entries: Entries, call: Call): Entry | undefined {
   const entry = entries.at(entries.locate(call, findSlot));
-  return entry && entries.isFresh(entry) ? entry : undefined;
+  return entry && isFresh(entry) ? entry : undefined;
 }

@@ -1,4 +1,3 @@
-import type { CoarseClock } from '../engines/coarse-clock';
 import { isOnlyDateFake } from '../support/clocks';
 import type { Entry } from './layer';
 
@@ -8,8 +7,6 @@ export interface Lifetime {
   readonly duration: number;
   /** The start by `Date`. */
   readonly date: number;
-  /** Set if it began by the real clocks, and there is a cheaper one to go by until near the end. */
-  readonly coarse: CoarseClock | undefined;
 }
 
 /**
@@ -22,6 +19,10 @@ export function isOver({ start, duration, date }: Lifetime, extra: number, now =
   const age = Date.now() - date;
   return age >= duration + extra || age < 0;
 }
+
+/** Whether an entry may be served. */
+export const isFresh = (entry: Entry): boolean =>
+  entry.coarse?.isSurelyBefore(entry.roughEnd) || entry.lifetime === undefined || !isOver(entry.lifetime, 0);
 
 /** Whether an expired entry has a value that may still be served in a window of this length. */
 export const isWithin = (window: number, { pending, lifetime }: Entry): boolean =>

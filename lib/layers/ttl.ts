@@ -70,14 +70,10 @@ export function ttl(host: Host): Layer {
   }
 
   return {
-    isFresh: ({ lifetime }) =>
-      lifetime === undefined ||
-      lifetime.coarse?.isSurelyBefore(lifetime.start + lifetime.duration) ||
-      !isOver(lifetime, 0),
     admit(entry, value, { args }) {
       const { pending } = entry;
       unwatch(entry);
-      entry.lifetime = undefined;
+      entry.lifetime = entry.coarse = undefined;
       const duration = fixed ?? (pending ? Infinity : askTtl(given.ttl as AnyFunction, value, args));
       const clock = performance;
       const now = clock.now();
@@ -85,7 +81,9 @@ export function ttl(host: Host): Layer {
       sweepAt(now);
       if (duration < Infinity) {
         const coarse = owner.engine.coarseClock?.(duration, clock);
-        entry.lifetime = { start: now, duration, date: coarse ? coarse.dateAt(now) : Date.now(), coarse };
+        entry.lifetime = { start: now, duration, date: coarse ? coarse.dateAt(now) : Date.now() };
+        entry.roughEnd = Math.floor(now + duration);
+        entry.coarse = coarse;
       }
       if (duration <= 0 && fixed === undefined) entry.wanted = false;
     },

@@ -14,7 +14,7 @@ namespace fastcache {
 namespace {
 
 // Changes whenever a layout or a signature does, so that a stale binary is refused.
-constexpr const char* kProtocol = "fastcache/3";
+constexpr const char* kProtocol = "fastcache/4";
 
 // Any export may answer with one of these.
 constexpr std::int32_t kBadCall = -1;
@@ -51,16 +51,12 @@ napi_value Export(napi_env env, napi_callback_info raw_info) {
   });
 }
 
-Session::Parts* PartsOf(napi_env env, napi_callback_info info) {
-  void* session = nullptr;
-  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &session);
-  return static_cast<Session*>(session)->parts();
-}
-
 // Takes no argument and returns no value: see Tables.
 template <std::int32_t (Tables::*kMethod)()>
 napi_value HotExport(napi_env env, napi_callback_info info) {
-  if (Session::Parts* const parts = PartsOf(env, info)) {
+  void* session = nullptr;
+  napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &session);
+  if (Session::Parts* const parts = static_cast<Session*>(session)->parts()) {
     Tables& tables = parts->tables;
     tables.SetResult(
         Guarded([&] { return (tables.*kMethod)(); }, [](std::int32_t failure) { return failure; }));
@@ -68,9 +64,16 @@ napi_value HotExport(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
-// Leaves CoarseNow() in the reply block.
-napi_value ReadClock(napi_env env, napi_callback_info info) {
-  if (Session::Parts* const parts = PartsOf(env, info)) parts->links.Put(Links::kClock, CoarseNow());
+// () -> a buffer that always has the clock's reading, or nothing where such are forbidden, as in Electron
+napi_value OpenClock(napi_env env, napi_callback_info /*info*/) {
+  napi_value buffer = nullptr;
+  const napi_status status = napi_create_external_arraybuffer(
+      env, &CoarseClock::reading, sizeof CoarseClock::reading, nullptr, nullptr, &buffer);
+  return status == napi_ok ? buffer : nullptr;
+}
+
+napi_value ReadClock(napi_env /*env*/, napi_callback_info /*info*/) {
+  CoarseClock::Read();
   return nullptr;
 }
 
@@ -89,9 +92,11 @@ constexpr NamedExport kExports[] = {
 
     {"find", HotExport<&Tables::Find>},
     {"drop", HotExport<&Tables::Drop>},
-    {"readClock", ReadClock},
     {"createTable", Export<&Parts::tables, &Tables::Create>},
     {"destroyTable", Export<&Parts::tables, &Tables::Destroy>},
+
+    {"openClock", OpenClock},
+    {"readClock", ReadClock},
 
     {"declare", Export<&Parts::links, &Links::Declare>},
     {"hasTwin", Export<&Parts::links, &Links::HasTwin>},

@@ -32,7 +32,6 @@ class Links {
     kExpirations,
     kErrors,
     kBytes,
-    kClock,
     kEnd
   };
 
@@ -66,9 +65,9 @@ class Links {
   double Flush(const Napi::CallbackInfo& info);         // (link)
   double WithLock(const Napi::CallbackInfo& info);      // (link, callback)
 
+ private:
   void Put(Reply field, double value) { reply_.data()[field] = value; }
 
- private:
   struct Connection {
     Connection(SharedCache& cache, const Napi::Value& words)
         : mailbox(words, Mailbox::kWords), link(cache, mailbox.data()) {}

@@ -107,7 +107,7 @@ function argumentsFor(session) {
       number,
       () => (flag() ? new Uint8Array(number() & 4095) : new Uint8Array(buffer().buffer, 3, 60)),
     ],
-    ...{ find: [], drop: [], readClock: [] },
+    ...{ find: [], drop: [], openClock: [], readClock: [] },
     ...{ createTable: [number], destroyTable: [() => draw(300)] },
     declare: [name, () => 'terms', number, () => pick([1, 900, 1e5]), () => 'source'],
     connect: [name, () => (draw(8) ? session.mailbox : buffer())],
