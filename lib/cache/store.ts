@@ -139,6 +139,11 @@ export class Store {
   }
 
   claimFew(count: number, a: unknown, b: unknown, c: unknown): Claim {
+    if (this.isPromoted) {
+      // `locate` would end here too, but is too large to be inlined.
+      const { scratch } = this.owner.engine;
+      if (scratch.draft(count, a, b, c)) return this.locateFrame(true, scratch.top);
+    }
     const slot = this.probeFew(count, a, b, c);
     return slot === Slots.None ? this.locate(true, count, a, b, c) : this.join(slot);
   }
