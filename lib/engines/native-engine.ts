@@ -71,8 +71,9 @@ export function createNativeEngine(): Engine {
     name: 'native',
     scratch: new NativeScratch(),
     coarseClock(span, fine) {
+      if (span < 2 * MARGIN) return undefined;
       if (coarseNow === undefined) coarseNow = openClock();
-      if (coarseNow === null || span < 2 * MARGIN) return undefined;
+      if (coarseNow === null) return undefined;
       clock ??= calibrate(coarseNow);
       return clock?.isInForce(fine) ? clock : undefined;
     },
