@@ -1,0 +1,574 @@
+// One table of scenarios for every store. `expected` is what memory does. Where a store ends differently, `except`
+// says how, and docs/stores.md lists the difference. test/scenarios/play.js describes the tools that `play` gets.
+
+/** The value 'old' expires at once, and any other never does, so that no scenario races a clock. */
+const OLD_EXPIRES = (value) => (value === 'old' ? 1 : Infinity);
+const TAGGED = { tags: () => ['tag'] };
+const MINUTE = 60_000;
+
+/** The changes that outdate a run, with the options that each needs. */
+const CHANGES = [
+  ['a delete', {}, (f) => f.cache_delete(1)],
+  ['a clear', {}, (f) => f.cache_clear()],
+  ['an invalidation', TAGGED, (f) => f.cache_invalidate('tag')],
+];
+
+const overlappingRuns = {
+  'calls share a run': {
+    async play({ call, run }) {
+      const calls = [call(), call(), call()];
+      await run(0).gives('a');
+      return [await Promise.all(calls), await call()];
+    },
+    expected: [['a', 'a', 'a'], 'a'],
+    counts: { runs: 1, hits: 3, misses: 1 },
+  },
+  'calls share a failure, which is not kept': {
+    async play({ call, run }) {
+      const calls = [call(), call(), call()];
+      await run(0).fails('down');
+      const failed = await Promise.all(calls);
+      const again = call();
+      await run(1).gives('a');
+      return [failed, await again];
+    },
+    expected: [Array(3).fill('rejected: down'), 'a'],
+    counts: { runs: 2, hits: 2, misses: 2, errors: 1 },
+  },
+  'a result that is not to be kept still reaches those who waited for it': {
+    options: { ttl: () => 0 },
+    async play({ call, run, peek }) {
+      const calls = [call(), call()];
+      await run(0).gives('a');
+      return [await Promise.all(calls), await peek()];
+    },
+    expected: [['a', 'a'], undefined],
+    counts: { runs: 1, hits: 1, misses: 1 },
+  },
+  'the members see a pending call': {
+    async play({ f, call, run }) {
+      const pending = call();
+      await run(0).started();
+      const seen = [await f.cache_has(1), f.cache_info().currsize, await f.cache_delete(1)];
+      await run(0).gives('a');
+      return [seen, await pending];
+    },
+    expected: [[true, 1, true], 'a'],
+    except: { threads: [[false, 0, false], 'a'], redis: [[false, 0, false], 'a'] },
+  },
+  'a run that has lasted ttl gets no more callers': {
+    options: { ttl: 300 },
+    async play({ call, run, runs, sleep }) {
+      const first = call();
+      await run(0).started();
+      await sleep(320);
+      const second = call();
+      await sleep(50);
+      for (const at of runs.keys()) await run(at).gives(`run ${at}`);
+      return [await first, await second];
+    },
+    expected: ['run 0', 'run 1'],
+    except: { redis: ['run 0', 'run 0'] },
+  },
+};
+
+const refreshes = {
+  'a refresh stores its result, and counts as no call': {
+    async play({ refresh, run, peek }) {
+      const refreshed = refresh();
+      await run(0).gives('a');
+      return [await refreshed, await peek()];
+    },
+    expected: ['a', 'a'],
+    counts: { hits: 0, misses: 0 },
+  },
+  'calls get the stored value during a refresh': {
+    async play({ set, call, refresh, run }) {
+      await set('stored');
+      const refreshed = refresh();
+      await run(0).started();
+      const meanwhile = await call();
+      await run(0).gives('new');
+      return [meanwhile, await refreshed, await call()];
+    },
+    expected: ['stored', 'new', 'new'],
+    counts: { runs: 1, hits: 2, misses: 0 },
+  },
+  'calls share the refresh of a key that has no entry': {
+    async play({ call, refresh, run }) {
+      const refreshed = refresh();
+      await run(0).started();
+      const joined = call();
+      await run(0).gives('a');
+      return [await refreshed, await joined];
+    },
+    expected: ['a', 'a'],
+    counts: { runs: 1, hits: 1, misses: 0 },
+  },
+  'calls share the failure of such a refresh': {
+    async play({ call, refresh, run, runs, sleep }) {
+      const refreshed = refresh();
+      await run(0).started();
+      const joined = call();
+      await run(0).fails('down');
+      await sleep(50);
+      if (runs.length > 1) await run(1).gives('its own');
+      return [await refreshed, await joined];
+    },
+    expected: ['rejected: down', 'rejected: down'],
+    unmended: ['redis'],
+  },
+  'a refresh that fails keeps the stored value': {
+    async play({ set, refresh, run, peek }) {
+      await set('stored');
+      const refreshed = refresh();
+      await run(0).fails('down');
+      return [await refreshed, await peek()];
+    },
+    expected: ['rejected: down', 'stored'],
+    counts: { errors: 1 },
+  },
+  'of refreshes that each start before the last has ended, each is stored': {
+    async play({ set, refresh, run, peek }) {
+      await set('stored');
+      const [refreshed, seen] = [[refresh()], []];
+      for (const at of [0, 1, 2]) {
+        await run(at).started();
+        refreshed.push(refresh());
+        await run(at + 1).started();
+        await run(at).gives(`run ${at}`);
+        await refreshed[at];
+        seen.push(await peek());
+      }
+      await run(3).gives('run 3');
+      await refreshed[3];
+      return [...seen, await peek()];
+    },
+    expected: ['run 0', 'run 1', 'run 2', 'run 3'],
+    unmended: ['threads', 'redis'],
+  },
+  ...each(
+    [
+      ['a miss', 'call'],
+      ['a refresh', 'refresh'],
+    ],
+    (earlier, start) => {
+      /** Starts the earlier run and then a refresh, ends them in this order, and gives the outcomes and the entry. */
+      const race =
+        (...endings) =>
+        async (tools) => {
+          const { refresh, run, peek } = tools;
+          const outcomes = [tools[start]()];
+          await run(0).started();
+          outcomes.push(refresh());
+          await run(1).started();
+          for (const [at, how] of endings) {
+            await run(at)[how](['earlier', 'later'][at]);
+            await outcomes[at];
+          }
+          return [...(await Promise.all(outcomes)), await peek()];
+        };
+      return {
+        [`a refresh that succeeds displaces ${earlier} that began before it`]: {
+          play: race([1, 'gives'], [0, 'gives']),
+          expected: ['earlier', 'later', 'later'],
+        },
+        [`a refresh replaces the result of ${earlier} that ends first`]: {
+          play: race([0, 'gives'], [1, 'gives']),
+          expected: ['earlier', 'later', 'later'],
+        },
+        [`a refresh that fails does not discard ${earlier} that is still running`]: {
+          play: race([1, 'fails'], [0, 'gives']),
+          expected: ['earlier', 'rejected: later', 'earlier'],
+          unmended: ['threads', 'redis'],
+        },
+        [`a refresh that fails does not discard the result of ${earlier}`]: {
+          play: race([0, 'gives'], [1, 'fails']),
+          expected: ['earlier', 'rejected: later', 'earlier'],
+          unmended: ['threads', 'redis'],
+        },
+        [`a refresh is stored though ${earlier} has failed meanwhile`]: {
+          play: race([0, 'fails'], [1, 'gives']),
+          expected: ['rejected: earlier', 'later', 'later'],
+          unmended: ['memory'],
+        },
+      };
+    },
+  ),
+  'a call joins the miss that a refresh overlaps': {
+    async play({ call, refresh, run }) {
+      const first = call();
+      await run(0).started();
+      const refreshed = refresh();
+      await run(1).started();
+      const second = call();
+      await run(0).gives('miss');
+      await first;
+      await run(1).gives('refresh');
+      return [await first, await second, await refreshed, await call()];
+    },
+    expected: ['miss', 'miss', 'refresh', 'refresh'],
+    unmended: ['threads'],
+  },
+  'a refresh whose result is not to be kept drops the stored value, but no later refresh': {
+    options: { ttl: (value) => (value === 'unwanted' ? 0 : MINUTE) },
+    async play({ set, refresh, run, peek }) {
+      await set('stored');
+      const first = refresh();
+      await run(0).gives('unwanted');
+      const alone = [await first, await peek()];
+      await set('stored');
+      const refreshed = [refresh()];
+      await run(1).started();
+      refreshed.push(refresh());
+      await run(2).started();
+      await run(1).gives('unwanted');
+      await refreshed[0];
+      await run(2).gives('wanted');
+      return [alone, await Promise.all(refreshed), await peek()];
+    },
+    expected: [['unwanted', undefined], ['unwanted', 'wanted'], 'wanted'],
+    unmended: ['memory'],
+  },
+};
+
+const changesDuringARun = {
+  ...each(CHANGES, (change, options, make) => ({
+    [`after ${change}, an earlier run is neither joined nor stored`]: {
+      options,
+      async play({ f, call, run, peek }) {
+        const before = call();
+        await run(0).started();
+        await make(f);
+        const after = call();
+        await run(1).started();
+        await run(1).gives('new');
+        await after;
+        await run(0).gives('outdated');
+        return [await before, await after, await peek()];
+      },
+      expected: ['outdated', 'new', 'new'],
+    },
+    [`after ${change}, no earlier refresh is stored`]: {
+      options,
+      async play({ f, set, refresh, run, peek }) {
+        await set('stored');
+        const refreshed = [refresh()];
+        await run(0).started();
+        refreshed.push(refresh());
+        await run(1).started();
+        await make(f);
+        await run(0).gives('first');
+        await run(1).gives('second');
+        return [await Promise.all(refreshed), await peek()];
+      },
+      expected: [['first', 'second'], undefined],
+    },
+  })),
+  'a value that is set outlasts a miss and a refresh that began before': {
+    async play({ call, refresh, set, run, peek }) {
+      const outcomes = [call()];
+      await run(0).started();
+      outcomes.push(refresh());
+      await run(1).started();
+      await set('set');
+      const meanwhile = await call();
+      await run(0).gives('miss');
+      await run(1).gives('refresh');
+      return [meanwhile, await Promise.all(outcomes), await peek()];
+    },
+    expected: ['set', ['miss', 'refresh'], 'set'],
+  },
+  'a change to another key disturbs no run': {
+    async play({ f, call, run, peek }) {
+      const pending = call();
+      await run(0).started();
+      await f.cache_set([2], 'two');
+      await f.cache_delete(2);
+      await run(0).gives('a');
+      return [await pending, await peek()];
+    },
+    expected: ['a', 'a'],
+  },
+  'a run that fails after a clear counts as an error': {
+    async play({ f, call, run }) {
+      const pending = call();
+      await run(0).started();
+      await f.cache_clear();
+      await run(0).fails('down');
+      return pending;
+    },
+    expected: 'rejected: down',
+    counts: { hits: 0, misses: 0, errors: 1 },
+    unmended: ['redis'],
+  },
+  'a promise is set while it is pending': {
+    async play({ f, outcome, peek, sleep }) {
+      const setting = outcome(() => f.cache_set([1], sleep(100, 'promised')));
+      await f.cache_delete(1);
+      await sleep(120);
+      return [await setting, await peek()];
+    },
+    expected: [undefined, undefined],
+    except: { threads: ['rejected: ERR_FASTCACHE_NOT_DATA', undefined], redis: [undefined, 'promised'] },
+  },
+};
+
+const expiry = {
+  'an expired entry is not seen, and the next call runs': {
+    options: { ttl: OLD_EXPIRES },
+    async play({ f, expire, call, run, peek }) {
+      await expire('old');
+      const seen = [await f.cache_has(1), await peek()];
+      const pending = call();
+      await run(0).gives('new');
+      return [seen, await pending, await peek()];
+    },
+    expected: [[false, undefined], 'new', 'new'],
+    counts: { hits: 0, misses: 1, currsize: 1 },
+  },
+  'deleting an expired entry gives false': {
+    options: { ttl: OLD_EXPIRES },
+    async play({ f, expire }) {
+      await expire('old');
+      return f.cache_delete(1);
+    },
+    expected: false,
+  },
+  'a lifetime starts when the value is stored, and the entry then counts as an expiration': {
+    options: { ttl: 400 },
+    async play({ call, run, peek, sleep }) {
+      const pending = call();
+      await run(0).started();
+      await sleep(420);
+      await run(0).gives('a');
+      const stored = [await pending, await peek()];
+      await sleep(420);
+      return [stored, await peek()];
+    },
+    expected: [['a', 'a'], undefined],
+    counts: { currsize: 0, expirations: 1 },
+  },
+  'a ttl that throws fails the call, is no error of the run, and frees the key': {
+    options: { ttl: (value) => (value === 'bad' ? NaN : MINUTE) },
+    async play({ call, run }) {
+      const calls = [call(), call()];
+      await run(0).gives('bad');
+      const failed = await Promise.all(calls);
+      const again = call();
+      await run(1).gives('good');
+      return [failed, await again];
+    },
+    expected: [Array(2).fill('rejected: ERR_FASTCACHE_INVALID_ARGUMENT'), 'good'],
+    counts: { misses: 2, errors: 0 },
+  },
+  'setting a value that is not to be kept drops the stored one': {
+    options: { ttl: (value) => (value === 'unwanted' ? 0 : MINUTE) },
+    async play({ set, peek }) {
+      await set('stored');
+      await set('unwanted');
+      return peek();
+    },
+    expected: undefined,
+  },
+};
+
+const REVALIDATING = { ttl: OLD_EXPIRES, stale_while_revalidate: MINUTE };
+const FALLING_BACK = { ttl: OLD_EXPIRES, stale_if_error: MINUTE };
+
+const oldValues = {
+  'calls get the old value at once, and start one refresh': {
+    options: REVALIDATING,
+    async play({ f, expire, call, run, peek, until }) {
+      await expire('old');
+      const served = [...(await Promise.all([call(), call()])), await call(), await f.cache_has(1)];
+      await run(0).gives('new');
+      await until(peek);
+      return [served, await call()];
+    },
+    expected: [['old', 'old', 'old', false], 'new'],
+    counts: { runs: 1, hits: 4, misses: 0, stale: 3 },
+  },
+  'a background refresh that fails keeps the old value, and a later call tries again': {
+    options: REVALIDATING,
+    async play({ expire, call, run, runs, peek, until }) {
+      await expire('old');
+      await call();
+      await run(0).fails('down');
+      await until(async () => (await call()) === 'old' && runs.length === 2);
+      await run(1).gives('new');
+      return until(peek);
+    },
+    expected: 'new',
+    counts: { runs: 2, misses: 0, errors: 1 },
+  },
+  'calls whose run fails get the old value': {
+    options: FALLING_BACK,
+    async play({ expire, call, run }) {
+      await expire('old');
+      const calls = [call(), call()];
+      await run(0).fails('down');
+      return Promise.all(calls);
+    },
+    expected: ['old', 'old'],
+    counts: { runs: 1, hits: 1, misses: 1, stale: 2, errors: 1 },
+  },
+  'a refresh that fails gives its error, and not the old value': {
+    options: FALLING_BACK,
+    async play({ expire, refresh, run }) {
+      await expire('old');
+      const refreshed = refresh();
+      await run(0).fails('down');
+      return refreshed;
+    },
+    expected: 'rejected: down',
+    counts: { stale: 0, errors: 1 },
+  },
+  'a refresh does not take the old value from a call whose run fails': {
+    options: FALLING_BACK,
+    async play({ expire, call, refresh, run }) {
+      await expire('old');
+      const pending = call();
+      await run(0).started();
+      const refreshed = refresh();
+      await run(1).started();
+      await run(0).fails('down');
+      const served = await pending;
+      await run(1).gives('new');
+      return [served, await refreshed];
+    },
+    expected: ['old', 'new'],
+    unmended: ['redis'],
+  },
+  'the window must still be open when the run fails': {
+    options: { ttl: OLD_EXPIRES, stale_if_error: 200 },
+    async play({ expire, call, run, sleep }) {
+      await expire('old');
+      const pending = call();
+      await run(0).started();
+      await sleep(210);
+      await run(0).fails('down');
+      return pending;
+    },
+    expected: 'rejected: down',
+  },
+  'past its window, an old value is not served': {
+    options: { ttl: OLD_EXPIRES, stale_while_revalidate: 20, stale_if_error: MINUTE },
+    async play({ expire, call, run, sleep }) {
+      await expire('old');
+      await sleep(30);
+      const pending = call();
+      await run(0).gives('new');
+      return pending;
+    },
+    expected: 'new',
+    counts: { hits: 0, misses: 1, stale: 0 },
+  },
+  'the old value does not cover an error of ttl': {
+    options: { ...FALLING_BACK, ttl: (value) => (value === 'bad' ? NaN : 1) },
+    async play({ expire, call, run }) {
+      await expire('old');
+      const pending = call();
+      await run(0).gives('bad');
+      return pending;
+    },
+    expected: 'rejected: ERR_FASTCACHE_INVALID_ARGUMENT',
+  },
+  ...each(CHANGES, (change, options, make) => ({
+    [`after ${change}, the old value covers no failure`]: {
+      options: { ...FALLING_BACK, ...options },
+      async play({ f, expire, call, run }) {
+        await expire('old');
+        const pending = call();
+        await run(0).started();
+        await make(f);
+        await run(0).fails('down');
+        return pending;
+      },
+      expected: 'rejected: down',
+    },
+    [`after ${change}, a background refresh is neither joined nor stored`]: {
+      options: { ...REVALIDATING, ...options },
+      async play({ f, expire, call, run, peek }) {
+        await expire('old');
+        await call();
+        await run(0).started();
+        await make(f);
+        const after = call();
+        await run(1).gives('new');
+        await after;
+        await run(0).gives('outdated');
+        return [await after, await peek()];
+      },
+      expected: ['new', 'new'],
+    },
+  })),
+};
+
+const counts = {
+  'looking, setting and deleting count nothing': {
+    async play({ f, set, peek }) {
+      await set('a');
+      return [await f.cache_has(1), await peek(), await f.cache_delete(1), await f.cache_delete(1)];
+    },
+    expected: [true, 'a', true, false],
+    counts: { hits: 0, misses: 0, errors: 0, currsize: 0 },
+  },
+  'a value that is set counts in currsize': {
+    async play({ f, set }) {
+      await set('a');
+      return f.cache_info().currsize;
+    },
+    expected: 1,
+    except: { redis: 0 },
+  },
+  'the least recently used entry is evicted': {
+    options: { maxsize: 2 },
+    async play({ f, run }) {
+      for (const [at, key] of [1, 2].entries()) await Promise.all([f(key), run(at).gives(key)]);
+      await f(1);
+      await Promise.all([f(3), run(2).gives(3)]);
+      return Promise.all([1, 2, 3].map((key) => f.cache_has(key)));
+    },
+    expected: [true, false, true],
+    except: { redis: [true, true, true] },
+    counts: { currsize: 2, evictions: 1 },
+  },
+  'a clear zeroes the counts': {
+    async play({ f, call, run, peek }) {
+      await Promise.all([call(), call(), run(0).fails('down')]);
+      await Promise.all([call(), run(1).gives('a')]);
+      await f.cache_clear();
+      return peek();
+    },
+    expected: undefined,
+    counts: { hits: 0, misses: 0, errors: 0, stale: 0, currsize: 0, evictions: 0, expirations: 0 },
+  },
+  'an unhashable argument fails the call, and counts nothing': {
+    options: { key: () => new Array(2 ** 24) },
+    async play({ f }) {
+      try {
+        return await f().catch(({ code }) => `rejected: ${code}`);
+      } catch ({ code }) {
+        return `threw: ${code}`;
+      }
+    },
+    expected: 'threw: ERR_FASTCACHE_UNHASHABLE',
+    except: { threads: 'rejected: ERR_FASTCACHE_UNHASHABLE', redis: 'rejected: ERR_FASTCACHE_UNHASHABLE' },
+    counts: { runs: 0, hits: 0, misses: 0, errors: 0 },
+  },
+};
+
+/** The scenarios that `make` gives for each row. */
+function each(rows, make) {
+  return Object.assign({}, ...rows.map((row) => make(...row)));
+}
+
+module.exports = {
+  'overlapping runs': overlappingRuns,
+  refreshes,
+  'changes during a run': changesDuringARun,
+  expiry,
+  'old values': oldValues,
+  counts,
+};
