@@ -5,7 +5,49 @@ const typescript = require('typescript-eslint');
 
 const unusedVariables = ['error', { argsIgnorePattern: '^_' }];
 
+/** The folders of lib, from the top down. Each may import only those after it, types included. */
+const FOLDERS = [
+  'wrap',
+  'report',
+  'redis',
+  'threads',
+  'remote',
+  'local',
+  'store',
+  'cache',
+  'keys',
+  'values',
+  'engine',
+  'options',
+  'support',
+];
+
+/** Refuses each way of naming a module that matches the pattern: import, export, `import()` in a type, and `require`. */
+function forbidModules(files, pattern) {
+  const message = 'Imports between the folders of lib run one way: see FOLDERS in eslint.config.js.';
+  const naming = [
+    'ImportDeclaration',
+    'ExportNamedDeclaration',
+    'ExportAllDeclaration',
+    'ImportExpression',
+    'TSImportType',
+    "CallExpression[callee.name='require']",
+  ];
+  const selector = `:matches(${naming.join(', ')}) > Literal[value=/${pattern.replaceAll('/', '\\u002F')}/]`;
+  return { files: [files], rules: { 'no-restricted-syntax': ['error', { selector, message }] } };
+}
+
+const oneWayImports = [
+  ...FOLDERS.map((folder, at) =>
+    forbidModules(`lib/${folder}/**/*.ts`, `^[.][.]/(?!(${FOLDERS.slice(at + 1).join('|')})/|types$)`),
+  ),
+  forbidModules('lib/types.ts', '^[.]'),
+  // A new folder must be given its place in the order.
+  { ...forbidModules('lib/*/**/*.ts', '^[.]'), ignores: FOLDERS.map((folder) => `lib/${folder}/**`) },
+];
+
 module.exports = defineConfig(
+  oneWayImports,
   globalIgnores(['build*/', 'dist/', 'bench/dist/']),
   js.configs.recommended,
   {

@@ -1,5 +1,5 @@
 import { invalidArgument } from './support/errors';
-import type { AnyFunction } from './wrap/types';
+import type { AnyFunction } from './types';
 
 /** Integers below this are also kept in an array, where they are found without hashing. */
 const SMALL_INTEGERS = 2 ** 14;

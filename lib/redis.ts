@@ -1,13 +1,13 @@
-import type { Cache } from './cache/cache';
-import { engine } from './engines/backend';
-import { checkTags } from './layers/tags';
-import { FleetCache } from './redis/fleet-cache';
-import { Member } from './redis/member';
+import { Policy, checkTags } from './cache/policy';
+import { chosenEngine } from './engine/chosen';
+import { RedisBackend } from './redis/backend';
+import { Connection } from './redis/connection';
 import { labelOf } from './redis/names';
 import { readFleetOptions, readFunctionOptions } from './redis/options';
 import type { Fleet, FleetOptions, RedisClient } from './redis/types';
+import { RemoteCache } from './remote/remote-cache';
 import { createCachedFunction } from './wrap/cached-function';
-import { examine } from './wrap/memoizer';
+import { examine } from './wrap/examine';
 
 export type {
   Fleet,
@@ -22,18 +22,19 @@ export type {
 /** Joins the processes that use this Redis and prefix. It opens one more connection, to hear of their changes. */
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {
   const settings = readFleetOptions(options);
-  const member = new Member(client, settings);
+  const connection = new Connection(client, settings);
   return {
     memoize(fn, given) {
       examine(fn);
-      const cache = new FleetCache(engine, fn, readFunctionOptions(given, settings), member);
-      // The members pass on whatever a cache answers, promises too.
-      return createCachedFunction(cache as unknown as Cache, true) as never;
+      const wrapping = { engine: chosenEngine, original: fn, settings: readFunctionOptions(given, settings) };
+      const policy = new Policy(wrapping.settings);
+      const cache = new RemoteCache(wrapping, fn, policy, new RedisBackend(wrapping, policy, connection));
+      return createCachedFunction(cache, true) as never;
     },
     async invalidate(...tags) {
       checkTags(tags);
-      return member.forget(tags.map((tag) => labelOf(null, tag)));
+      return connection.forget(tags.map((tag) => labelOf(null, tag)));
     },
-    close: () => Promise.resolve(member.subscription.close()),
+    close: () => Promise.resolve(connection.subscription.close()),
   };
 }

@@ -2,12 +2,9 @@
 // Joins the modules that tsc has left in build-modules into the few files of dist, since Node takes about as
 // long to find and open a module as to run it.
 
-const { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { cpSync, readFileSync, rmSync } = require('node:fs');
 const path = require('node:path');
-const { transformSync } = require('esbuild');
 const { rollup } = require('rollup');
-const { guardHints } = require('./optional-hints');
-const { compileForShortNames } = require('./private-names');
 
 const root = path.join(__dirname, '..');
 const modules = path.join(root, 'build-modules');
@@ -16,7 +13,7 @@ const { version } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'ut
 
 const ENTRY_POINTS = ['index', 'pure', 'lodash', 'redis'];
 /** The modules that lib loads by `require` on first use. */
-const LAZY = ['data/data', 'shared/shared-cache', 'report/report'];
+const LAZY = ['values/deep-copy', 'threads/threads', 'report/report'];
 
 /** @param {string} name */
 const moduleFile = (name) => path.join(modules, `${name}.js`);
@@ -94,27 +91,13 @@ const forBundlers = {
 
 /** `fastcache/pure` as ES modules, of which a bundler takes only those that are used, and as one CommonJS file. */
 async function bundleForBundlers() {
-  const { modules: compiled, ...renaming } = compileForShortNames(root, path.join(root, 'lib', 'pure.ts'));
   const build = await rollup({
     input: moduleFile('pure'),
-    plugins: [
-      { name: 'short-names', load: (id) => compiled.get(id) },
-      forBundlers,
-      { name: 'optional-hints', transform: guardHints },
-      fillIn,
-    ],
+    plugins: [forBundlers, fillIn],
     treeshake: { moduleSideEffects: false },
   });
-  const [whole] = (await build.generate({ format: 'es' })).output;
-  const { code } = transformSync(whole.code, { ...renaming, format: 'cjs', banner: "'use strict';" });
-  writeFileSync(path.join(dist, 'browser.js'), code);
-  for (const part of (
-    await build.generate({ format: 'es', preserveModules: true, entryFileNames: '[name].mjs' })
-  ).output) {
-    const file = path.join(dist, 'esm', part.fileName);
-    mkdirSync(path.dirname(file), { recursive: true });
-    if (part.type === 'chunk') writeFileSync(file, transformSync(part.code, renaming).code);
-  }
+  await build.write({ file: path.join(dist, 'browser.js'), format: 'cjs', esModule: true });
+  await build.write({ dir: path.join(dist, 'esm'), preserveModules: true, entryFileNames: '[name].mjs' });
 }
 
 async function main() {

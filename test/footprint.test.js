@@ -51,26 +51,14 @@ describe('a browser bundle', () => {
   const RESULTS =
     '[{"list":[1]},{"list":[1]},{"list":[2]},2,{"hits":1,"misses":2,"maxsize":null,"currsize":0}]';
 
-  test('for production takes at most 20 kB gzipped, and has no package.json in it', () => {
+  test('takes at most 30 kB gzipped, and has no package.json in it', () => {
     const text = bundle();
-    expect(gzipSync(text).length).toBeLessThanOrEqual(20_000);
+    expect(gzipSync(text).length).toBeLessThanOrEqual(30_000);
     expect(text).not.toContain('devDependencies');
   });
 
-  test('for production names the cause of each error, and gives no advice', () => {
-    expect(use(bundle())).toEqual({
-      results: RESULTS,
-      errors: [
-        'TypeError ERR_FASTCACHE_INVALID_OPTION: Unknown option "maxAge".',
-        "RangeError ERR_FASTCACHE_OPTION_OUT_OF_RANGE: The option 'maxsize' must be something else, not number.",
-        'TypeError ERR_FASTCACHE_UNHASHABLE: Unhashable argument: Array (unfrozen).',
-        'TypeError ERR_FASTCACHE_NOT_DATA: result (function) is not data.',
-      ],
-      warnings: [],
-    });
-  });
-
   test.each([
+    ['for production', {}],
     ['for development', { minify: false }],
     ['that leaves NODE_ENV alone', { platform: 'neutral', conditions: ['browser', 'module'] }],
   ])('%s gives advice and warnings', (_, options) => {

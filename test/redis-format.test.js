@@ -8,7 +8,7 @@ const { errorWith } = require('./support/engines');
 const { inChild } = require('./support/child');
 const { loadInternals } = require('./support/internals');
 
-const { blueprintOf, readBody, writeBody } = loadInternals('redis/body', 'data/survey');
+const { blueprintOf, readBody, writeBody } = loadInternals('redis/body', 'values/take-apart');
 const SETTINGS = { seed: Number(process.env.FASTCACHE_SEED ?? 20261221), numRuns: 3000 };
 
 const sha256 = (text) => createHash('sha256').update(text).digest('base64url');

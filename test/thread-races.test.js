@@ -206,13 +206,17 @@ test.each([false, true])(
   },
 );
 
-test('each caller of a hung key waits one timeout, whatever the others do', async () => {
+test('the callers of a hung key in one thread start one more run for each timeout', async () => {
   const [f, runs] = controlled(sharing({ timeout: 200 }));
-  for (let i = 0; i < 5; i++) f();
+  const calls = Array.from({ length: 5 }, () => f());
   // Blocks until all their deadlines have passed, so that they are all due at one tick.
   Atomics.wait(tools.gate(), 0, 0, 210);
-  while (runs.length === 1) await tools.sleep(1);
-  expect(runs).toHaveLength(5);
+  for (const count of [2, 3]) {
+    while (runs.length < count) await tools.sleep(1);
+    expect(runs).toHaveLength(count);
+  }
+  runs[2].resolve('third');
+  expect(await Promise.all(calls.slice(2))).toEqual(Array(3).fill('third'));
 });
 
 test.each(['rejects', 'is cleared'])(

@@ -1,6 +1,6 @@
-import type { Engine } from '../engines/engine';
-import type { Settings } from '../wrap/settings';
-import type { AnyFunction, CacheStats } from '../wrap/types';
+import type { Engine } from '../engine/engine';
+import type { Settings } from '../options/settings';
+import type { AnyFunction, CacheStats } from '../types';
 
 /** What was wrapped, and how. */
 export interface Wrapping {
@@ -9,19 +9,22 @@ export interface Wrapping {
   readonly settings: Settings;
 }
 
-/** What stands behind a cached function. `self` is the call's `this`. */
+/** An answer that may come as a promise. */
+export type Later<T> = T | Promise<T>;
+
+/** What stands behind a cached function. `self` is the call's `this`. Only Redis answers later. */
 export interface Cache extends Wrapping {
   /** Makes the cached function, nameless, for an original of this `length`. It is a method, so `new` refuses it. */
   createFunction(length: number): AnyFunction;
   stats(): CacheStats;
-  clear(): void;
+  clear(): Later<void>;
   /** Drops the entries of one instance. */
   clearInstance?(self: object): void;
-  has(self: unknown, args: readonly unknown[]): boolean;
+  has(self: unknown, args: readonly unknown[]): Later<boolean>;
   peek(self: unknown, args: readonly unknown[]): unknown;
-  delete(self: unknown, args: readonly unknown[]): boolean;
-  set(self: unknown, args: readonly unknown[], value: unknown): void;
+  delete(self: unknown, args: readonly unknown[]): Later<boolean>;
+  set(self: unknown, args: readonly unknown[], value: unknown): Later<void>;
   refresh(self: unknown, args: readonly unknown[]): unknown;
-  invalidate?(tags: readonly string[]): number;
+  invalidate?(tags: readonly string[]): Later<number>;
   lock?<T>(callback: () => T): T;
 }

@@ -1,6 +1,6 @@
 import { isObject } from '../support/kinds';
-import { Labels } from '../support/ties';
-import type { Identity as Opaque } from '../wrap/types';
+import { Labels } from '../support/attachments';
+import type { Identity as Opaque } from '../types';
 
 /** Stands for one object. It has no contents, so it goes by identity under all rules. */
 class Identity {}

@@ -1,14 +1,14 @@
 // The rules for keys, written once for both engines. docs/keys.md states them for users.
 
-import { Tag } from '../engines/cells';
-import type { Scratch } from '../engines/scratch';
-import { collectionStep, inside, propertyStep } from '../hints/paths';
+import { Tag } from '../engine/cells';
+import type { Scratch } from '../engine/scratch';
+import { collectionStep, propertyStep } from '../support/describe';
 import { hasOwn, isArray, isFrozen, objectPrototype, symbolsOf } from '../support/built-ins';
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
-import type { Hashable } from '../wrap/types';
+import type { Hashable } from '../types';
 import { type Definition, definitionFor } from './definitions';
 import { idOf, idOfSymbol } from './identity';
-import { type Lookalike, contentsOf, isOnlyContents, lookalikeOf } from './lookalikes';
+import { type Lookalike, contentsOf, isOnlyContents, lookalikeOf } from '../support/lookalikes';
 import { Refusal } from './refusal';
 import { hasNumberTwin } from './tuples';
 import { Shape, Shapes } from './shapes';
@@ -156,7 +156,7 @@ export class Encoder {
     this.changeables++;
     this.scratch.string(tag, Tag.Defined);
     const refusal = this.byValue(toData(object as never), walk, depth);
-    return refusal && inside(refusal, object, `.(${tag})`);
+    return refusal?.inside(object, `.(${tag})`);
   }
 
   private byValue(part: unknown, walk: Walk, depth: number): Outcome {
@@ -217,7 +217,7 @@ export class Encoder {
     if (raw !== undefined && isArray(raw)) {
       scratch.tag(Tag.Template);
       const refusal = this.value(raw, walk, depth + 1);
-      if (refusal !== undefined) return inside(refusal, array, '.raw');
+      if (refusal !== undefined) return refusal.inside(array, '.raw');
     }
     // A proxy may report any length.
     const length = array.length >>> 0;
@@ -233,7 +233,7 @@ export class Encoder {
         scratch.tag(Tag.Hole);
       } else {
         const refusal = this.value(item, walk, depth + 1);
-        if (refusal !== undefined) return inside(refusal, array, propertyStep(index));
+        if (refusal !== undefined) return refusal.inside(array, propertyStep(index));
       }
     }
     return undefined;
@@ -262,14 +262,14 @@ export class Encoder {
       if (typeof field === 'number') scratch.number(field);
       else if (isShortString(field) && scratch.top <= walk.limit) scratch.string(field);
       else refusal ??= this.value(field, walk, depth + 1);
-      if (refusal !== undefined) return inside(refusal, record, propertyStep(name));
+      if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
       count++;
     }
     const symbols = symbolsOf(record);
     for (let index = 0; index < symbols.length; index++) {
       const name = symbols[index];
       const refusal = this.value(name, walk, depth) ?? this.value(fields[name], walk, depth + 1);
-      if (refusal !== undefined) return inside(refusal, record, propertyStep(name));
+      if (refusal !== undefined) return refusal.inside(record, propertyStep(name));
       count++;
     }
     scratch.setTag(header, Tag.Object + Kind.Record, (count << Shape.Bits) | shape);
@@ -298,7 +298,7 @@ export class Encoder {
     scratch.tag(Tag.Object + kind, items.length);
     for (let index = 0; index < items.length; index++) {
       const refusal = this.value(items[index], walk, depth + 1);
-      if (refusal !== undefined) return inside(refusal, object, collectionStep(kind === Kind.Map, index));
+      if (refusal !== undefined) return refusal.inside(object, collectionStep(kind === Kind.Map, index));
     }
     return undefined;
   }

@@ -1,9 +1,8 @@
 import { getPrototypeOf } from '../support/built-ins';
 import { describe, typeName } from '../support/describe';
-import type { Slot } from '../engines/engine';
-import { advice } from '../hints/advice';
+import type { Slot } from '../engine/engine';
 import { invalidArgument } from '../support/errors';
-import type { Hashable } from '../wrap/types';
+import type { Hashable } from '../types';
 
 /** Stands for all objects that equal `object`, for as long as a call or an entry holds it. */
 interface Token {
@@ -21,8 +20,8 @@ export function hashCodeOf(object: Hashable): number {
   if (typeof code === 'number') return code;
   if (typeof code === 'bigint') return Number(BigInt.asIntN(53, code));
   throw invalidArgument(
-    `${typeName(object)}'s hashCode() must return a number, not ${describe(code)}.` +
-      advice('hash(value) makes one.'),
+    `${typeName(object)}'s hashCode() must return a number, not ${describe(code)}. ` +
+      'hash(value) makes one.',
   );
 }
 

@@ -1,7 +1,6 @@
-import { inside } from '../hints/paths';
 import { describe } from '../support/describe';
-import { absorb, hashWords } from '../engines/hash-words';
-import { Scratch } from '../engines/scratch';
+import { absorb, hashWords } from '../engine/hash-words';
+import { Scratch } from '../engine/scratch';
 import { failure, invalidArgument } from '../support/errors';
 import { Encoder } from './encoder';
 import { hashCodeOf } from './equatables';
@@ -43,7 +42,7 @@ export function hash(value: unknown): number {
   if (typeof result === 'number') return result;
   throw failure(
     'ERR_FASTCACHE_UNHASHABLE',
-    `Unhashable value: ${inside(result, undefined, 'value').explain()}`,
+    `Unhashable value: ${result.inside(undefined, 'value').explain()}`,
   );
 }
 

@@ -2,7 +2,7 @@
 // and none keeps its object alive.
 
 import { isObject } from '../support/kinds';
-import { Labels } from '../support/ties';
+import { Labels } from '../support/attachments';
 
 export const ids = new Labels<number>();
 let lastId = 0;

@@ -1,10 +1,8 @@
-import type { Wrapping } from '../cache/cache';
-import type { Frame, Scratch } from '../engines/scratch';
-import { advice } from '../hints/advice';
-import { inside, nameOfPart } from '../hints/paths';
+import type { Engine } from '../engine/engine';
+import type { Offset, Scratch } from '../engine/scratch';
 import { failure, warn } from '../support/errors';
-import type { Settings } from '../wrap/settings';
-import type { Hashable, ObjectsMode } from '../wrap/types';
+import type { Settings } from '../options/settings';
+import type { Hashable, ObjectsMode } from '../types';
 import { Encoder, type Rules } from './encoder';
 import { Equatables } from './equatables';
 import { Refusal } from './refusal';
@@ -12,13 +10,17 @@ import { writeState } from './state';
 import { modeOf } from './tuples';
 import { KeyLimit, Walk } from './walk';
 
-/** True if the state has changed. It may run user code. */
-export type StateWatch = () => boolean;
+/** Tells whether something that went into a key has changed since. It may run user code. */
+export type Watch = () => boolean;
 
-const NEVER_CHANGED: StateWatch = () => false;
+/** A cached function, as far as its keys are concerned. */
+interface KeyOwner {
+  readonly engine: Engine;
+  readonly settings: Settings;
+}
 
 /** The functions that have warned of an unhashable argument. */
-const warned = new WeakSet<Wrapping>();
+const warned = new WeakSet<KeyOwner>();
 
 /** Writes the keys of one cached function as cells: the state, then the parts. */
 export class KeyBuilder implements Rules {
@@ -31,15 +33,15 @@ export class KeyBuilder implements Rules {
   private readonly scratch: Scratch;
   private readonly settings: Settings;
   private readonly mode: ObjectsMode;
-  /** The state's cells in the key that was last written. */
+  /** The state's cells when it was last read. Each change that is noticed makes a new array. */
   private stateCells: Int32Array | undefined = undefined;
 
-  constructor(private readonly owner: Wrapping) {
+  constructor(private readonly owner: KeyOwner) {
     const { settings, engine } = owner;
     this.scratch = engine.scratch;
     this.settings = settings;
     this.typed = settings.typed;
-    this.portable = settings.shared !== undefined;
+    this.portable = settings.store !== 'memory';
     this.mode = modeOf(settings);
     this.encoder = new Encoder(engine.scratch, this);
   }
@@ -49,18 +51,18 @@ export class KeyBuilder implements Rules {
   }
 
   /**
-   * Fills an open frame and closes it. If there can be no key, it follows the option `unhashable`: throws,
+   * Writes the key that has been opened at `offset`, and closes it. If there can be no key, it follows the option `unhashable`: throws,
    * or gives false, and for a call that will now run uncached it may warn.
    */
-  write(frame: Frame, parts: readonly unknown[], running: boolean, mode = this.mode): boolean {
-    const refusal = this.writeCells(frame, parts, mode);
+  write(offset: Offset, parts: readonly unknown[], running: boolean, mode = this.mode): boolean {
+    const refusal = this.writeCells(offset, parts, mode);
     if (refusal === undefined) return true;
     const { unhashable } = this.settings;
     if (unhashable === 'error') {
       throw failure(
         'ERR_FASTCACHE_UNHASHABLE',
-        `Unhashable argument: ${refusal.explain(this.settings)}` +
-          advice("To run such calls uncached, set unhashable: 'ignore'."),
+        `Unhashable argument: ${refusal.explain(this.settings)} ` +
+          "To run such calls uncached, set unhashable: 'ignore'.",
       );
     }
     if (unhashable === 'warning' && running && !warned.has(this.owner)) {
@@ -73,37 +75,45 @@ export class KeyBuilder implements Rules {
     return false;
   }
 
-  /** Runs `action` with an open frame. */
-  withFrame<T>(action: (frame: Frame) => T): T {
+  /** Runs `action` with a newly opened key. */
+  withKey<T>(action: (offset: Offset) => T): T {
     const { scratch } = this;
     const mark = this.equatables.held.length;
-    const frame = scratch.open();
+    const offset = scratch.open();
     try {
-      return action(frame);
+      return action(offset);
     } finally {
-      scratch.top = frame;
+      scratch.top = offset;
       this.equatables.letGo(mark);
       scratch.trim();
     }
   }
 
-  /** A test for whether the state has changed since the last key was written. */
-  watchState(): StateWatch {
-    const { scratch, stateCells } = this;
-    if (stateCells === undefined) return NEVER_CHANGED;
-    const differs = (frame: Frame): boolean =>
-      this.writeState(frame + 1 + KeyLimit.Cells) !== undefined ||
-      !scratch.matches(frame + 1, scratch.top, stateCells);
-    return () => this.withFrame(differs);
+  /** Watches the state from the key that was last written on. A change counts even if it has been undone. */
+  watchState(): Watch | undefined {
+    const { stateCells } = this;
+    if (stateCells === undefined) return undefined;
+    return () =>
+      this.withKey((offset) => {
+        if (this.writeState(offset + 1 + KeyLimit.Cells) !== undefined) return true;
+        this.noteState(offset + 1, this.scratch.top);
+        return this.stateCells !== stateCells;
+      });
   }
 
-  private writeCells(frame: Frame, parts: readonly unknown[], mode: ObjectsMode): Refusal | undefined {
+  private noteState(from: number, to: number): void {
+    const { scratch, stateCells } = this;
+    if (stateCells === undefined || !scratch.matches(from, to, stateCells))
+      this.stateCells = scratch.save(from, to);
+  }
+
+  private writeCells(offset: Offset, parts: readonly unknown[], mode: ObjectsMode): Refusal | undefined {
     const { scratch, encoder } = this;
-    const limit = frame + 1 + KeyLimit.Cells;
+    const limit = offset + 1 + KeyLimit.Cells;
     const stateRefusal = this.writeState(limit);
     if (stateRefusal !== undefined) return stateRefusal;
     const endOfState = scratch.top;
-    const identities = this.settings.given.weak && mode !== 'identity' ? [] : undefined;
+    const identities = this.settings.weak && mode !== 'identity' ? [] : undefined;
     for (let index = 0; index < parts.length; index++) {
       const part = parts[index];
       if (typeof part === 'number') {
@@ -111,22 +121,16 @@ export class KeyBuilder implements Rules {
         continue;
       }
       const refusal = encoder.value(part, new Walk(mode, limit, index === parts.length - 1, identities), 0);
-      if (refusal !== undefined) return inside(refusal, undefined, nameOfPart(index, this.settings));
+      if (refusal !== undefined) return refusal.inside(undefined, nameOfPart(index, this.settings));
     }
     if (scratch.top > limit)
-      return inside(
-        new Refusal('tooLarge', parts.at(-1)),
+      return new Refusal('tooLarge', parts.at(-1)).inside(
         undefined,
         nameOfPart(parts.length - 1, this.settings),
       );
-    scratch.close(frame);
+    scratch.close(offset);
     this.identities = identities;
-    if (
-      endOfState > frame + 1 &&
-      !(this.stateCells && scratch.matches(frame + 1, endOfState, this.stateCells))
-    ) {
-      this.stateCells = scratch.save(frame + 1, endOfState);
-    }
+    if (endOfState > offset + 1) this.noteState(offset + 1, endOfState);
     return undefined;
   }
 
@@ -135,6 +139,12 @@ export class KeyBuilder implements Rules {
     if (state === undefined) return undefined;
     let refusal = writeState(state, this.scratch, this.encoder, new Walk('value', limit));
     if (this.scratch.top > limit) refusal ??= new Refusal('tooLarge', state);
-    return refusal && inside(refusal, undefined, 'state');
+    return refusal?.inside(undefined, 'state');
   }
+}
+
+/** The start of a path in a key. A method's first part stands for its instance. */
+function nameOfPart(index: number, { method, key }: Settings): string {
+  const position = method ? index - 1 : index;
+  return position < 0 ? 'this' : key ? 'key(…)' : `arguments[${position}]`;
 }

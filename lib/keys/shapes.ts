@@ -11,6 +11,7 @@ export const enum Shape {
 /**
  * Numbers for sequences of property names, so that a key need not spell them out. A sequence has a number
  * for good or never, since the list only fills, so equal records are always written alike.
+ * Speed: "hit, a small nested record by value" takes 1.4 times as long without.
  */
 export class Shapes {
   // By shape: its last name, the shape of the names before that, and the shapes that extend it.

@@ -1,10 +1,10 @@
-import type { Scratch } from '../engines/scratch';
+import type { Scratch } from '../engine/scratch';
 import { getOwnPropertyDescriptor, isArray, isFrozen } from '../support/built-ins';
 import { epoch } from '../support/epoch';
 import { Kind, isObject, kindOf } from '../support/kinds';
-import type { Hashable } from '../wrap/types';
+import type { Hashable } from '../types';
 import { definitionFor } from './definitions';
-import { lookalikeOf } from './lookalikes';
+import { lookalikeOf } from '../support/lookalikes';
 
 export const enum Snapshot {
   /** Below this many cells, walking again is as cheap as remembering. */

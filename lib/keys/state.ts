@@ -1,28 +1,16 @@
-import { Tag } from '../engines/cells';
-import type { Scratch } from '../engines/scratch';
-import { collectionStep, inside, propertyStep } from '../hints/paths';
+import { Tag } from '../engine/cells';
+import type { Scratch } from '../engine/scratch';
+import { collectionStep, propertyStep } from '../support/describe';
 import { isArray, keys, symbolsOf } from '../support/built-ins';
-import { Kind, isObject, itemsOf, kindOf } from '../support/kinds';
+import { Kind, itemsOf, kindOf } from '../support/kinds';
 import type { Encoder } from './encoder';
-import { contentsOf, lookalikeOf } from './lookalikes';
+import { contentsOf, lookalikeOf } from '../support/lookalikes';
 import type { Refusal } from './refusal';
 import type { Walk } from './walk';
 
 interface Span {
   start: number;
   cells: number;
-}
-
-export function canBeState(value: unknown): boolean {
-  if (!isObject(value)) return false;
-  const kind = kindOf(value);
-  if (kind !== Kind.Other) return kind <= Kind.Map;
-  const lookalike = lookalikeOf(value);
-  try {
-    return lookalike === 'Record' || (lookalike === 'Map' && !!contentsOf(value, lookalike));
-  } catch {
-    return false;
-  }
 }
 
 /** Writes the current contents of the option `state`, behind a tag that has their size. */
@@ -51,7 +39,7 @@ function writeUnordered(state: object, scratch: Scratch, encoder: Encoder, walk:
     for (let item = index; item < index + 2; item++) {
       const refusal = encoder.value(items[item], walk, 1);
       if (refusal)
-        return inside(refusal, state, isMap ? collectionStep(true, item) : propertyStep(items[index]));
+        return refusal.inside(state, isMap ? collectionStep(true, item) : propertyStep(items[index]));
     }
     entries.push({ start, cells: scratch.top - start });
   }

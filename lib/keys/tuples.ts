@@ -2,10 +2,10 @@
 
 import { getPrototypeOf, objectPrototype } from '../support/built-ins';
 import { Kind, isObject, kindOf } from '../support/kinds';
-import type { Settings } from '../wrap/settings';
-import type { Hashable, ObjectsMode } from '../wrap/types';
+import type { Settings } from '../options/settings';
+import type { Hashable, ObjectsMode } from '../types';
 import { definitionFor } from './definitions';
-import { lookalikeOf } from './lookalikes';
+import { lookalikeOf } from '../support/lookalikes';
 
 export type List = readonly unknown[];
 
@@ -49,7 +49,7 @@ export function holdsAnyObject({ objects, key, method }: Settings): boolean {
 /** Whether the object equals only itself, and an entry may hold it. */
 function standsForItself(object: Partial<Hashable>, settings: Settings): boolean {
   if (holdsAnyObject(settings)) return true;
-  if (settings.method || settings.given.weak || getPrototypeOf(object) === objectPrototype) return false;
+  if (settings.method || settings.weak || getPrototypeOf(object) === objectPrototype) return false;
   if (definitionFor(object) || typeof object.equals === 'function' || kindOf(object) !== Kind.Other)
     return false;
   return modeOf(settings) === 'hashable' || lookalikeOf(object) === undefined;

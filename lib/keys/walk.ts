@@ -1,4 +1,4 @@
-import type { ObjectsMode } from '../wrap/types';
+import type { ObjectsMode } from '../types';
 
 export const enum KeyLimit {
   Depth = 256,

@@ -1,7 +1,7 @@
 // A result as text. It is part of the stored format: see docs/redis.md.
 
-import { type Blueprint, type Part, type Piece, Reference, isSound } from '../data/blueprint';
-import { build } from '../data/build';
+import { type Blueprint, type Part, type Piece, Reference, isSound } from '../values/blueprint';
+import { build } from '../values/build';
 import { KIND_NAMES, Kind } from '../support/kinds';
 import { storeError } from './errors';
 import { digestOf } from './names';

@@ -1,9 +1,9 @@
 // The names of keys. They are part of the stored format: see docs/redis.md.
 
 import * as crypto from 'node:crypto';
-import { Reader } from '../data/codec';
-import { Tag } from '../engines/cells';
-import type { Frame, Scratch } from '../engines/scratch';
+import { Reader } from '../values/codec';
+import { Tag } from '../engine/cells';
+import type { Offset, Scratch } from '../engine/scratch';
 import { Shape } from '../keys/shapes';
 import { KIND_NAMES, Kind } from '../support/kinds';
 
@@ -47,7 +47,7 @@ function nextWord(reader: Reader): string {
 }
 
 /** Spells a key out, since cells differ between versions and platforms. */
-export function spell(name: string, scratch: Scratch, key: Frame): string {
+export function spell(name: string, scratch: Scratch, key: Offset): string {
   const end = key + 1 + scratch.sizeOf(key);
   const reader = new Reader(scratch, key + 1, end);
   let text = `1,${JSON.stringify(name)}`;

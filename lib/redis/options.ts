@@ -1,8 +1,6 @@
-import { describe } from '../support/describe';
-import { failure, invalidOption } from '../support/errors';
-import { Kind, isObject, kindOf } from '../support/kinds';
-import { readOptions } from '../wrap/options';
-import { type Settings, settle } from '../wrap/settings';
+import { checkRecord, checkValue, readOptions, unknownOption } from '../options/check';
+import { type Settings, defaultsFor } from '../options/settings';
+import { DELAY, FUNCTION, type Values } from '../options/table';
 import type { FleetOptions } from './types';
 
 export interface FleetSettings {
@@ -12,79 +10,35 @@ export interface FleetSettings {
   readonly on_error: FleetOptions['on_error'];
 }
 
-export interface FunctionSettings extends Settings {
-  readonly name: string;
-  readonly lease: number;
-}
+/** The options of `redis_cache`. Those of its functions are in the table of all options. */
+const FLEET_OPTIONS: Record<keyof FleetSettings, Values> = {
+  prefix: {
+    // Redis would take what is between braces for the hash tag.
+    accepts: (value) => typeof value === 'string' && /^[^{}]+$/.test(value),
+    expected: 'text that is not empty and has no braces',
+  },
+  timeout: DELAY,
+  lease: DELAY,
+  on_error: FUNCTION,
+};
 
-const FLEET_OPTIONS = ['prefix', 'timeout', 'lease', 'on_error'];
-const FUNCTION_OPTIONS = [
-  'name',
-  'ttl',
-  'maxsize',
-  'key',
-  'typed',
-  'copy',
-  'tags',
-  'stale_while_revalidate',
-  'stale_if_error',
-  'lease',
-];
-
-function read(given: unknown, names: string[], taker: string): Record<string, unknown> {
-  if (!isObject(given) || kindOf(given) !== Kind.Record) {
-    throw invalidOption(`The options of ${taker} must be a plain object, not ${describe(given)}.`);
-  }
-  const unknown = Object.keys(given).find(
-    (name) => !names.includes(name) && Reflect.get(given, name) !== undefined,
-  );
-  if (unknown !== undefined)
-    throw invalidOption(`${taker} has no option ${describe(unknown)}. Its options are ${names.join(', ')}.`);
-  return Object.fromEntries(
-    names.map((name) => [name, Object.hasOwn(given, name) ? Reflect.get(given, name) : undefined]),
-  );
-}
-
-function timeIn(name: string, value: unknown): number {
-  const complaint = `The option '${name}' must be milliseconds, from 1 to 2^31 - 1, not ${describe(value)}.`;
-  if (typeof value !== 'number') throw invalidOption(complaint);
-  if (!(value >= 1 && value < 2 ** 31)) throw failure('ERR_FASTCACHE_OPTION_OUT_OF_RANGE', complaint);
-  return Math.floor(value);
-}
+/** A fleet passes over any option that is `undefined`, even one that it does not know. */
+const definedIn = (given: unknown): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(checkRecord(given)).filter(([, value]) => value !== undefined));
 
 export function readFleetOptions(given: unknown = {}): FleetSettings {
-  const {
-    prefix = 'fastcache',
-    timeout = 250,
-    lease = 5000,
-    on_error,
-  } = read(given, FLEET_OPTIONS, 'redis_cache');
-  // Redis would take what is between braces for the hash tag.
-  if (typeof prefix !== 'string' || !/^[^{}]+$/.test(prefix)) {
-    throw invalidOption(
-      `The option 'prefix' must be text that is not empty and has no braces, not ${describe(prefix)}.`,
-    );
+  const options = definedIn(given);
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(FLEET_OPTIONS, name)) throw unknownOption(name, Object.keys(FLEET_OPTIONS));
+    checkValue(name, value, FLEET_OPTIONS[name as keyof FleetSettings]);
   }
-  if (on_error !== undefined && typeof on_error !== 'function') {
-    throw invalidOption(`The option 'on_error' must be a function, not ${describe(on_error)}.`);
-  }
-  return {
-    prefix,
-    timeout: timeIn('timeout', timeout),
-    lease: timeIn('lease', lease),
-    on_error: on_error as FleetOptions['on_error'],
-  };
+  const settings = { prefix: 'fastcache', timeout: 250, lease: 5000, on_error: undefined, ...options };
+  return { ...settings, timeout: Math.floor(settings.timeout), lease: Math.floor(settings.lease) };
 }
 
-export function readFunctionOptions(given: unknown = {}, fleet: FleetSettings): FunctionSettings {
-  const { name, lease = fleet.lease, ...rest } = read(given, FUNCTION_OPTIONS, 'fleet.memoize');
-  if (typeof name !== 'string' || name === '') {
-    throw invalidOption(
-      `The option 'name' must be text that stands for the function in all processes, not ${describe(name)}.`,
-    );
-  }
-  if (rest.ttl === undefined || rest.ttl === null)
-    throw invalidOption("The option 'ttl' is required, since every key in Redis expires.");
-  const settings = settle(readOptions(rest), { maxsize: 1000, objects: 'value' }, true);
-  return { ...settings, name, lease: timeIn('lease', lease) };
+export function readFunctionOptions(given: unknown = {}, { lease }: FleetSettings): Settings {
+  return readOptions(
+    definedIn(given),
+    defaultsFor('redis', { maxsize: 1000, objects: 'value', async: true, lease }),
+  );
 }

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { Client } from './clients';
-import { Lane } from './lane';
+import { ServerHealth } from './server-health';
 import { BUCKETS } from './names';
 import { SCRIPT } from './script';
 
@@ -11,9 +11,9 @@ export interface Address {
 }
 
 /** All but `peek` and `delete` take the lease if they must run. `mend` first drops an entry that cannot be read. */
-export type Look = 'get' | 'mend' | 'peek' | 'refresh' | 'set' | 'delete';
+export type Step = 'get' | 'mend' | 'peek' | 'refresh' | 'set' | 'delete';
 
-export interface Sight {
+export interface Reply {
   readonly status: 'found' | 'wait' | 'run';
   /** Milliseconds until the entry expires, or below 0 since. */
   readonly left: number;
@@ -44,7 +44,7 @@ export class Server {
   origin = randomToken();
   private readonly tokenStem = randomToken();
   private tokens = 0;
-  private readonly lanes: Map<string, Lane>;
+  private readonly healths: Map<string, ServerHealth>;
 
   constructor(
     private readonly client: Client,
@@ -52,26 +52,26 @@ export class Server {
     timeout: number,
   ) {
     this.channel = `${prefix}:changes`;
-    const laneTo = (bucket: string): Lane =>
-      new Lane(
+    const healthOf = (bucket: string): ServerHealth =>
+      new ServerHealth(
         timeout,
         async () => client.evaluate(false, 'return 1', [this.keyOf(bucket, 'g', '')], []),
         // Other buckets may be on the same node, and each would otherwise cost a call its wait.
-        () => this.lanes.forEach((lane) => lane.probe()),
+        () => this.healths.forEach((health) => health.check()),
       );
-    const only = laneTo(BUCKETS[0]);
-    this.lanes = new Map(BUCKETS.map((bucket) => [bucket, client.isCluster ? laneTo(bucket) : only]));
+    const only = healthOf(BUCKETS[0]);
+    this.healths = new Map(BUCKETS.map((bucket) => [bucket, client.isCluster ? healthOf(bucket) : only]));
   }
 
   newToken(): string {
     return this.tokenStem + (this.tokens++).toString(36);
   }
 
-  probeWhatIsDown(): void {
-    for (const lane of this.lanes.values()) if (lane.outage) lane.probe();
+  checkWhatIsDown(): void {
+    for (const health of this.healths.values()) if (health.outage) health.check();
   }
 
-  async look(step: Look, address: Address, token: string, lease: number, awaited = ''): Promise<Sight> {
+  async ask(step: Step, address: Address, token: string, lease: number, awaited = ''): Promise<Reply> {
     const isChange = step === 'set' || step === 'delete';
     const args = [step, token, String(lease), awaited];
     if (isChange) args.push(this.channel, this.message(News.KeyChanged, [address.digest]));
@@ -86,7 +86,7 @@ export class Server {
       onLate,
     )) as unknown[];
     return {
-      status: textOf(status) as Sight['status'],
+      status: textOf(status) as Reply['status'],
       left: Number(left),
       body: textOf(body),
       leaseLeft: Number(leaseLeft),
@@ -163,7 +163,7 @@ export class Server {
     return `${this.prefix}:{${bucket}}:${role}:${digest}`;
   }
 
-  /** Unless it `insists`, it fails at once on a lane that is down. */
+  /** Unless it `insists`, it fails at once on a server that is down. */
   private send(
     { digest, labels }: Address,
     args: string[],
@@ -171,8 +171,8 @@ export class Server {
     onLate?: (reply: unknown) => void,
   ): Promise<unknown> {
     const bucket = digest[0];
-    const lane = this.lanes.get(bucket) as Lane;
-    if (lane.outage && !insists) throw lane.outage;
+    const health = this.healths.get(bucket) as ServerHealth;
+    if (health.outage && !insists) throw health.outage;
     const keys = [this.keyOf(bucket, 'e', digest), this.keyOf(bucket, 'l', digest)];
     for (const label of labels) keys.push(this.keyOf(bucket, 'g', label));
     return this.evaluate(bucket, keys, args, onLate);
@@ -184,18 +184,18 @@ export class Server {
     args: string[],
     onLate?: (reply: unknown) => void,
   ): Promise<unknown> {
-    const lane = this.lanes.get(bucket) as Lane;
-    return lane.bound(this.evaluateOn(lane, keys, args), onLate);
+    const health = this.healths.get(bucket) as ServerHealth;
+    return health.bound(this.evaluateOn(health, keys, args), onLate);
   }
 
-  private async evaluateOn(lane: Lane, keys: string[], args: string[]): Promise<unknown> {
+  private async evaluateOn(health: ServerHealth, keys: string[], args: string[]): Promise<unknown> {
     try {
-      if (lane.hasScript) return await this.client.evaluate(true, SHA, keys, args);
+      if (health.hasScript) return await this.client.evaluate(true, SHA, keys, args);
     } catch (error) {
       // The server has restarted, or is another.
       if (!(error as Partial<Error>).message?.includes('NOSCRIPT')) throw error;
     }
-    lane.hasScript = true;
+    health.hasScript = true;
     return this.client.evaluate(false, SCRIPT, keys, args);
   }
 }

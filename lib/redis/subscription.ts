@@ -92,7 +92,8 @@ export class Subscription {
     }
     if (line !== this.line) return;
     line.isWaiting = this.hasComplained = false;
-    if (realNow() >= this.trustedUntil) this.audience.resume();
+    // While it is starting, no call has asked Redis anything yet.
+    if (realNow() >= this.trustedUntil && !this.starting) this.audience.resume();
     this.trustedUntil = asked + LONGEST_SILENCE;
     this.started();
   }

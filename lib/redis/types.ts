@@ -1,12 +1,4 @@
-import type {
-  AnyFunction,
-  Args,
-  CacheInfo,
-  CacheParameters,
-  CacheStats,
-  Options,
-  Result,
-} from '../wrap/types';
+import type { AnyFunction, Args, CacheInfo, CacheParameters, CacheStats, Options, Result } from '../types';
 
 /** A client or cluster of node-redis, ioredis or iovalkey. */
 export interface RedisClient {

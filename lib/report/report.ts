@@ -1,9 +1,9 @@
 // The report under FASTCACHE_REPORT=1. It is a file of its own in the package, loaded only then.
 
 import type { Cache } from '../cache/cache';
-import type { Settings } from '../wrap/settings';
-import type { AnyFunction } from '../wrap/types';
-import { Probe } from './probe';
+import type { Settings } from '../options/settings';
+import type { AnyFunction } from '../types';
+import { Recorder } from './recorder';
 import { Site } from './site';
 import { tableOf } from './table';
 
@@ -35,11 +35,11 @@ export function watch(original: AnyFunction, settings: Settings, create: (fn: An
   const name = (typeof original.name === 'string' && original.name) || '(anonymous)';
   const place = placeOfCaller();
   const site = sites.get(`${place} ${name}`) ?? new Site(name, place);
-  const probe = new Probe(site, settings);
-  const cache = create(probe.timeRuns(original));
+  const recorder = new Recorder(site, settings);
+  const cache = create(recorder.timeRuns(original));
   if (sites.size === 0) process.once('exit', () => console.error(`\n${tableOf([...sites.values()])}\n`));
   sites.set(`${place} ${name}`, site);
   const createFunction = cache.createFunction.bind(cache);
-  cache.createFunction = (length) => probe.countCalls(createFunction(length), cache);
+  cache.createFunction = (length) => recorder.countCalls(createFunction(length), cache);
   return cache;
 }

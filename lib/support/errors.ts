@@ -1,4 +1,4 @@
-import type { ErrorCode } from '../wrap/types';
+import type { ErrorCode } from '../types';
 
 export function failure(code: ErrorCode, message: string): Error {
   const Class = /OUT_OF/.test(code) ? RangeError : /TIMEOUT|STORE|INTERNAL/.test(code) ? Error : TypeError;

@@ -1,4 +1,4 @@
-import type { AnyFunction } from '../wrap/types';
+import type { AnyFunction } from '../types';
 import { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } from './built-ins';
 import { isObject } from './kinds';
 
@@ -85,6 +85,16 @@ function forward(derived: Promise<unknown>, name: PropertyKey, holder: object, s
     };
   }
   void defineProperty(derived, name, property);
+}
+
+/** Goes on with a value at once, or with a promise's when that fulfils. */
+export function andThen<T, U>(value: T | Promise<T>, next: (value: T) => U | Promise<U>): U | Promise<U> {
+  return isPromise(value) ? value.then(next) : next(value);
+}
+
+/** A promise of a value, which holds no caller's AsyncLocalStorage store however long it is kept. */
+export function lastingPromise(value: unknown): Promise<unknown> {
+  return neutral ? neutral.runInAsyncScope(() => Promise.resolve(value)) : Promise.resolve(value);
 }
 
 /** Whatever `fn` returns or throws becomes a promise. */

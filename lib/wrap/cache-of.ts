@@ -3,7 +3,7 @@ import { failure } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { clearMember, definitionsOf } from './inheritance';
 import { cacheBehind, createMembers, splitterOf } from './members';
-import type { CacheOf } from './types';
+import type { CacheOf } from '../types';
 
 /** The `cache_*` members of a cached function or of a decorated member, typed. */
 export const cache_of = function (target: unknown, name?: PropertyKey): unknown {

@@ -7,7 +7,7 @@ import {
   keys,
 } from '../support/built-ins';
 import { CACHE, createPrototype, isMember } from './members';
-import type { AnyFunction } from './types';
+import type { AnyFunction } from '../types';
 
 const PROTOTYPE = createPrototype(Function.prototype);
 const ASYNC_PROTOTYPE = createPrototype(getPrototypeOf(async () => {}) as object);

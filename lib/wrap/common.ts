@@ -1,6 +1,6 @@
 // The exports that are the same whichever engine runs.
 
-export { clear_all, invalidate } from '../cache/every-cache';
+export { clear_all, invalidate } from '../local/every-cache';
 export { by_identity } from '../keys/by-identity';
 export { define_key } from '../keys/definitions';
 export { hash, hash_ordered, hash_unordered, is_hashable } from '../keys/hash';
@@ -21,7 +21,7 @@ export type {
   Options,
   UnhashablePolicy,
   Wrapper,
-} from './types';
+} from '../types';
 
 /** Filled in by the build. */
 declare const PACKAGE_VERSION: string;

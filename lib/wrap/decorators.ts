@@ -1,9 +1,8 @@
-import { advice } from '../hints/advice';
-import { warnIfMadeGetter } from '../hints/warnings';
-import { invalidArgument } from '../support/errors';
+import { ownValue } from '../support/built-ins';
+import { invalidArgument, warn } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { clearMember, definitionsOf } from './inheritance';
-import type { AnyFunction } from './types';
+import type { AnyFunction } from '../types';
 
 type Wrap = (member: AnyFunction) => AnyFunction;
 
@@ -28,8 +27,8 @@ export function isDecoratorCall(given: unknown[]): boolean {
 
 const misplaced = (name: unknown, kind: string): Error =>
   invalidArgument(
-    `Only methods and getters can be decorated, not the ${kind} '${String(name)}'.` +
-      advice('To cache a function held in a field, write `field = memoize(fn)`.'),
+    `Only methods and getters can be decorated, not the ${kind} '${String(name)}'. ` +
+      'To cache a function held in a field, write `field = memoize(fn)`.',
   );
 
 /** A setter that drops its getter's entry: before, since it may read the new value, and after. */
@@ -75,7 +74,13 @@ function decorateLegacy(
     if (typeof descriptor?.value !== 'function') throw misplaced(name, 'field or setter');
     return { ...descriptor, value: wrap(descriptor.value as AnyFunction) };
   }
-  warnIfMadeGetter(target, name);
+  // The class keeps a member as it was written until all its decorators have run.
+  if (typeof ownValue(target, name) === 'function') {
+    warn(
+      'FASTCACHE_DECORATOR',
+      `Calls of '${String(name)}' are not cached, since another decorator has made it a getter. Put @memoize below that one.`,
+    );
+  }
   const get = wrap(descriptor.get);
   return { ...descriptor, get, set: descriptor.set && clearing(descriptor.set, name, get) };
 }

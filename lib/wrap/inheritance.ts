@@ -1,5 +1,5 @@
 import { getOwnPropertyDescriptor, getPrototypeOf } from '../support/built-ins';
-import type { AnyFunction } from './types';
+import type { AnyFunction } from '../types';
 import { cacheBehind } from './members';
 
 interface Definition {

@@ -1,11 +1,11 @@
 import type { Cache } from '../cache/cache';
-import { checkTags } from '../layers/tags';
+import { checkTags } from '../cache/policy';
 import { defineProperty, hasOwn, isArray } from '../support/built-ins';
 import { describe } from '../support/describe';
 import { invalidArgument } from '../support/errors';
 import { isObject } from '../support/kinds';
-import { parametersOf } from './settings';
-import type { AnyFunction, CacheMembers } from './types';
+import { parametersOf } from '../options/settings';
+import type { AnyFunction, CacheMembers } from '../types';
 
 type Members = CacheMembers<AnyFunction>;
 
@@ -21,8 +21,11 @@ export const CACHE = Symbol('fastcache');
 export const cacheBehind = (value: unknown): Cache | undefined =>
   isObject(value) ? (value as { [CACHE]?: Cache })[CACHE] : undefined;
 
+/** A member takes what the public types say, and passes on the cache's answer, which on Redis is a promise. */
+type Member<Typed> = Typed extends (...given: infer Given) => unknown ? (...given: Given) => unknown : never;
+
 /** How to make each member for a cache. */
-const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Members[Name] } = {
+const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Member<Members[Name]> } = {
   __wrapped__: (cache) => cache.original,
   cache_info: (cache) => () => {
     const { hits, misses, maxsize, currsize } = cache.stats();

@@ -1,23 +1,26 @@
 import type { Cache } from '../cache/cache';
-import { MethodCache } from '../cache/method-cache';
-import { PlainCache } from '../cache/plain-cache';
-import type { Engine } from '../engines/engine';
-import { advice, adviceOnValue } from '../hints/advice';
-import { LayeredCache } from '../layers/layered-cache';
-import { isForMethod, layersFor } from '../layers/layers';
-import { describe } from '../support/describe';
+import type { Engine } from '../engine/engine';
+import { EntryCache } from '../local/entry-cache';
+import { MethodCache } from '../local/method-cache';
+import { PlainCache } from '../local/plain-cache';
+import { forFunction, forMethod, readOptions } from '../options/check';
+import { type Settings, defaultsFor } from '../options/settings';
 import { failure, invalidArgument, invalidOption } from '../support/errors';
+import { isObject } from '../support/kinds';
 import { promising } from '../support/promises';
+import type { AnyFunction, Memoizer } from '../types';
 import { createCachedFunction } from './cached-function';
 import { decorate, isDecoratorCall } from './decorators';
-import { asMethod, readOptions } from './options';
-import { type Defaults, type Settings, settle } from './settings';
-import type { AnyFunction, Memoizer, Options } from './types';
+import { examine, isThenable } from './examine';
+
+/** What sets `clru_cache` and `memoize` apart. */
+type Defaults = Pick<Settings, 'maxsize' | 'objects'>;
 
 export const PYTHON_DEFAULTS: Defaults = { maxsize: 128, objects: 'hashable' };
 export const JAVASCRIPT_DEFAULTS: Defaults = { maxsize: null, objects: 'identity' };
 
-export interface Backend {
+/** What an entry point has to offer. */
+export interface Runtime {
   readonly engine: Engine;
   /** Makes a shared cache, or throws why there can be none. */
   share(original: AnyFunction, settings: Settings, fn: AnyFunction): Cache;
@@ -30,96 +33,75 @@ const report =
 
 /** `run` is what a miss calls: the original, unless the report is timing that. */
 function createCache(
-  backend: Backend,
+  runtime: Runtime,
   original: AnyFunction,
   settings: Settings,
   isAsync: boolean,
   run = original,
 ): Cache {
-  if (settings.shared !== undefined) return backend.share(original, settings, run);
-  const { engine } = backend;
+  if (settings.store === 'threads') return runtime.share(original, settings, run);
+  const { engine } = runtime;
+  const { needsEntries, method, maxsize, objects } = settings;
   const fn = settings.async && !isAsync ? promising(run) : run;
-  const layers = layersFor(settings);
-  const { maxsize, objects } = settings;
-  if (maxsize !== 0 && layers.length === 0) return new PlainCache(engine, original, settings, fn);
-  const isPlainMethod = maxsize === null && objects === 'identity' && layers.every(isForMethod);
-  return isPlainMethod
-    ? new MethodCache(engine, original, settings, fn)
-    : new LayeredCache(engine, original, settings, fn, layers);
+  if (!needsEntries && !method) return new PlainCache(engine, original, settings, fn);
+  const Class = !needsEntries && maxsize === null && objects === 'identity' ? MethodCache : EntryCache;
+  return new Class(engine, original, settings, fn);
 }
 
-/** Throws unless a function can be cached. True if it is declared `async`. */
-export function examine(original: unknown): boolean {
-  if (typeof original !== 'function') {
-    throw invalidArgument(
-      `Expected a function to cache, not ${describe(original)}.${adviceOnValue(original)}`,
-    );
-  }
-  if ('prototype' in original && /^class[\s{]/.test(Function.prototype.toString.call(original))) {
-    throw invalidArgument(
-      'A class cannot be cached.' + advice('Decorate its methods, or cache a function that calls `new`.'),
-    );
-  }
-  const tag = (original as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
-  if (tag === 'GeneratorFunction' || tag === 'AsyncGeneratorFunction') {
-    throw invalidArgument(
-      'A generator function cannot be cached.' +
-        advice('Its result can be used only once. Cache one that returns an array.'),
-    );
-  }
-  return tag === 'AsyncFunction';
+function wrap(runtime: Runtime, original: unknown, options: Settings): AnyFunction {
+  const isAsync = examine(original);
+  const fn = original as AnyFunction;
+  // A cached function only looks async.
+  if (isAsync && options.async === false && !('cache_info' in fn))
+    throw invalidOption("The option 'async' must be true for an async function. It can be left out.");
+  const settings = forFunction(options, isAsync);
+  const cache = report
+    ? report.watch(fn, settings, createCache.bind(undefined, runtime, fn, settings, isAsync))
+    : createCache(runtime, fn, settings, isAsync);
+  return createCachedFunction(cache, isAsync);
 }
 
 /** `clru_cache` or `memoize`, in all its forms. */
-export function createMemoizer(backend: Backend, defaults: Defaults): Memoizer {
-  function wrap(original: unknown, options: Options): AnyFunction {
-    const isAsync = examine(original);
-    // A cached function only looks async.
-    if (isAsync && options.async === false && !('cache_info' in (original as object))) {
-      throw invalidOption(
-        "The option 'async' must be true for an async function." + advice('It can be left out.'),
-      );
-    }
-    const settings = settle(options, defaults, isAsync);
-    const fn = original as AnyFunction;
-    const cache = report
-      ? report.watch(fn, settings, createCache.bind(undefined, backend, fn, settings, isAsync))
-      : createCache(backend, fn, settings, isAsync);
-    return createCachedFunction(cache, isAsync);
-  }
+export function createMemoizer(runtime: Runtime, overrides: Defaults): Memoizer {
+  const defaults = defaultsFor('memory', overrides);
 
-  function apply(options: Options, given: unknown[]): unknown {
-    if (isDecoratorCall(given)) return decorate(given, (member) => wrap(member, asMethod(options)));
-    return wrap(given[0], options);
+  function apply(settings: Settings, given: unknown[]): unknown {
+    if (isDecoratorCall(given))
+      return decorate(given, (member) => wrap(runtime, member, forMethod(settings)));
+    return wrap(runtime, given[0], settings);
   }
 
   return function (...given: unknown[]): unknown {
-    if (isDecoratorCall(given)) return apply(readOptions(), given);
-    if (typeof given[0] === 'function') return wrap(given[0], readOptions(given[1]));
-    if (typeof given[1] === 'function')
-      throw invalidArgument('The function comes first.' + advice('Pass (fn, options).'));
+    const [first, second, state, unhashable] = given;
+    if (isDecoratorCall(given)) return apply(defaults, given);
+    if (typeof first === 'function')
+      return wrap(runtime, first, second === undefined ? defaults : readOptions(second, defaults));
+    if (typeof second === 'function') throw invalidArgument('The function comes first. Pass (fn, options).');
+    // Neither of these is any form of options, so the function is what is wrong.
+    if (isObject(second) || isThenable(first)) examine(first);
 
-    const [first, typed, state, unhashable] = given;
-    const isObjectForm = typeof first === 'object' && first !== null;
+    const isObjectForm = isObject(first);
     if (given.length > (isObjectForm ? 1 : 4)) {
       throw invalidArgument(
-        'Too many arguments.' +
-          advice('Pass either one object of options, or (maxsize, typed, state, unhashable).'),
+        'Too many arguments. Pass either one object of options, or (maxsize, typed, state, unhashable).',
       );
     }
-    const options = readOptions(isObjectForm ? first : { maxsize: first, typed, state, unhashable });
-    return (...later: unknown[]) => apply(options, later);
+    const settings = readOptions(
+      isObjectForm ? first : { maxsize: first, typed: second, state, unhashable },
+      defaults,
+    );
+    return (...later: unknown[]) => apply(settings, later);
   } as Memoizer;
 }
 
-/** A backend on which `shared` throws. `reason` starts with a space. */
-export function withoutSharing(engine: Engine, reason: string): Backend {
+/** A runtime on which `shared` throws. */
+export function withoutSharing(engine: Engine, reason: string): Runtime {
   return {
     engine,
     share() {
       throw failure(
         'ERR_FASTCACHE_SHARED_UNAVAILABLE',
-        `The option 'shared' needs the native addon.${reason}`,
+        `The option 'shared' needs the native addon. ${reason}`,
       );
     },
   };

@@ -1,4 +1,4 @@
-// The addon's exports. lib/engines/addon.ts declares them for TypeScript.
+// The addon's exports. lib/engine/protocol.ts declares them for TypeScript.
 
 #include <napi.h>
 
@@ -14,7 +14,7 @@ namespace fastcache {
 namespace {
 
 // Changes whenever a layout or a signature does, so that a stale binary is refused.
-constexpr const char* kProtocol = "fastcache/4";
+constexpr const char* kProtocol = "fastcache/5";
 
 // Any export may answer with one of these.
 constexpr std::int32_t kBadCall = -1;
@@ -64,11 +64,11 @@ napi_value HotExport(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
-// () -> a buffer that always has the clock's reading, or nothing where such are forbidden, as in Electron
+// () -> a buffer that always has the clock's readings, or nothing where such are forbidden, as in Electron
 napi_value OpenClock(napi_env env, napi_callback_info /*info*/) {
   napi_value buffer = nullptr;
   const napi_status status = napi_create_external_arraybuffer(
-      env, &CoarseClock::reading, sizeof CoarseClock::reading, nullptr, nullptr, &buffer);
+      env, CoarseClock::readings.data(), sizeof CoarseClock::readings, nullptr, nullptr, &buffer);
   return status == napi_ok ? buffer : nullptr;
 }
 

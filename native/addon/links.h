@@ -17,7 +17,7 @@ namespace fastcache {
 // and leave any details in the reply block.
 class Links {
  public:
-  // The reply block, of doubles. lib/engines/protocol.ts has the same layout.
+  // The reply block, of doubles. lib/engine/protocol.ts has the same layout.
   enum Reply : std::size_t {
     kTicket,
     kFlight,

@@ -20,7 +20,7 @@ class Tables {
  public:
   using Word = std::atomic<std::uint32_t>;
 
-  // The control block. lib/engines/protocol.ts has the same layout.
+  // The control block. lib/engine/protocol.ts has the same layout.
   enum Control : std::size_t { kHandle, kFrame, kSpare, kDoomed, kResult, kEnd };
 
   Tables(const Napi::Value& control, const Scratch& scratch)

@@ -5,7 +5,7 @@
 
 namespace fastcache {
 
-// lib/engines/protocol.ts has the same numbers for these three.
+// lib/engine/protocol.ts has the same numbers for these three.
 enum class Status : std::int32_t {
   kDone = 1,    // the change is made
   kAbsent = 2,  // there is no such entry, or nothing left to wait for

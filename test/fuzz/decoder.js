@@ -9,9 +9,9 @@ const { random } = require('../support/tools');
 const { loadInternals } = require('../support/internals');
 
 const { build, readBlueprint, writeBlueprint, blueprintOf, Scratch } = loadInternals(
-  'data/data',
-  'data/codec',
-  'engines/scratch',
+  'values/deep-copy',
+  'values/codec',
+  'engine/scratch',
 );
 
 const [seed = 1, cases = 20_000] = process.argv.slice(2).map(Number);

@@ -190,7 +190,6 @@ const refreshes = {
         [`a refresh is stored though ${earlier} has failed meanwhile`]: {
           play: race([0, 'fails'], [1, 'gives']),
           expected: ['rejected: earlier', 'later', 'later'],
-          unmended: ['memory'],
         },
       };
     },
@@ -228,7 +227,6 @@ const refreshes = {
       return [alone, await Promise.all(refreshed), await peek()];
     },
     expected: [['unwanted', undefined], ['unwanted', 'wanted'], 'wanted'],
-    unmended: ['memory'],
   },
 };
 
@@ -300,7 +298,6 @@ const changesDuringARun = {
     },
     expected: 'rejected: down',
     counts: { hits: 0, misses: 0, errors: 1 },
-    unmended: ['redis'],
   },
   'a promise is set while it is pending': {
     async play({ f, outcome, peek, sleep }) {

@@ -15,15 +15,26 @@ class NaiveCache {
   isOver = (entry, extra = 0) => this.clock.now >= entry.expires + extra;
   find = (key) => this.entries.find((entry) => entry.key === key);
   refreshesOf = (entry) => this.running.filter((run) => run.replaces === entry);
-  refreshOf = (entry) => [this.refreshesOf(entry).at(-1)].find((run) => run?.wanted);
+  refreshOf = (entry) => this.refreshesOf(entry).at(-1);
   isUsable = (entry, window) =>
     window > 0 && this.entries.includes(entry) && !entry.pending && !this.isOver(entry, window);
 
   remove(entry, reason) {
     this.entries = this.entries.filter((other) => other !== entry);
     entry.reason = reason;
-    for (const run of this.refreshesOf(entry)) run.replaces = null;
+    for (const run of this.refreshesOf(entry)) Object.assign(run, { replaces: null, wanted: false, reason });
     if ('value' in entry) this.disposed.push(`${entry.value} ${reason}`);
+  }
+
+  /** Removes an entry whose key has not changed. `later` are the refreshes that go on, and `heir` takes its place. */
+  passOn(entry, reason, later, heir = later.find((run) => run.pending)) {
+    if (heir) for (const run of later) run.replaces = run === heir ? undefined : heir;
+    for (const run of this.running) if (heir && run.fallsBackOn === entry) run.fallsBackOn = heir;
+    const at = this.entries.indexOf(entry);
+    this.remove(entry, reason);
+    if (!heir || at < 0) return;
+    this.end(heir);
+    this.entries.push(Object.assign(heir, { replaces: undefined, inBackground: false }));
   }
 
   isDead(entry) {
@@ -46,7 +57,14 @@ class NaiveCache {
   }
 
   begin(key, replaces) {
-    const run = { key, replaces, wanted: true, bytes: 0, tags: this.options.tags?.(key) ?? [] };
+    const run = {
+      key,
+      replaces,
+      fallsBackOn: replaces,
+      wanted: true,
+      bytes: 0,
+      tags: this.options.tags?.(key) ?? [],
+    };
     this.running.push(run);
     return run;
   }
@@ -57,15 +75,16 @@ class NaiveCache {
 
   admit(run, value) {
     const { ttl = Infinity, size, maxbytes } = this.options;
-    const life = typeof ttl === 'number' ? ttl : run.pending ? Infinity : ttl(value);
+    const pendingLife = run.inBackground ? run.replaces.life : Infinity;
+    run.life = typeof ttl === 'number' ? ttl : run.pending ? pendingLife : ttl(value);
     this.sweep();
-    run.expires = this.clock.now + life;
-    if (life <= 0 || (!run.pending && size?.(value) > maxbytes)) run.wanted = false;
+    run.expires = this.clock.now + run.life;
+    if (run.life <= 0 || (!run.pending && size?.(value) > maxbytes)) run.wanted = false;
   }
 
   store(run, value) {
     if (!this.entries.includes(run)) {
-      if (!run.replaces) this.evictWhile(() => this.entries.length >= (this.options.maxsize ?? Infinity));
+      this.evictWhile(() => this.entries.length >= (this.options.maxsize ?? Infinity));
       this.entries.push(run);
     }
     if (run.pending) return;
@@ -82,10 +101,8 @@ class NaiveCache {
     }
     const later = this.refreshesOf(old).slice(this.refreshesOf(old).indexOf(run) + 1);
     this.end(run);
-    this.remove(old, 'replaced');
-    if (!run.wanted) return;
-    for (const other of later) other.replaces = run;
-    this.store(run, value);
+    this.passOn(old, 'replaced', later, run.wanted ? run : undefined);
+    if (run.wanted) this.store(run, value);
   }
 
   keep(run, result, isOfRun) {
@@ -100,13 +117,15 @@ class NaiveCache {
       if (isRefresh ? run.wanted : this.entries.includes(run)) this.admit(run, value);
       if (isRefresh) this.succeed(run, value);
       else if (run.reason) this.disposed.push(`${value} ${run.reason}`);
-      else if (this.entries.includes(run)) run.wanted ? this.store(run, value) : this.remove(run, 'deleted');
+      else if (this.entries.includes(run))
+        run.wanted ? this.store(run, value) : this.passOn(run, 'deleted', this.refreshesOf(run));
+      if (run.inBackground) this.disposed.push(`${value} ${run.reason ?? 'expired'}`);
       return value;
     };
     const rejected = (error) => {
       if (isOfRun) this.counts.errors++;
       this.end(run);
-      if (this.entries.includes(run)) this.remove(run, 'deleted');
+      if (this.entries.includes(run)) this.passOn(run, 'deleted', this.refreshesOf(run));
       throw error;
     };
     return (run.result = result.then(fulfilled, rejected));
@@ -137,11 +156,13 @@ class NaiveCache {
     const refresh = entry && this.refreshOf(entry);
     if (entry && this.isUsable(entry, options.stale_while_revalidate)) {
       [counts.hits++, counts.stale++];
-      if (!refresh) this.run(this.begin(key, entry)).catch(() => {});
+      if (!refresh || this.isOver(refresh))
+        this.run(Object.assign(this.begin(key, entry), { inBackground: true })).catch(() => {});
       return entry.result;
     }
     const joined = refresh?.pending && !this.isOver(refresh) ? refresh : undefined;
     counts[joined ? 'hits' : 'misses']++;
+    if (joined) joined.inBackground = false;
     if (entry && this.isUsable(entry, options.stale_if_error)) return this.callWithFallback(entry, joined);
     if (joined) return joined.result;
     if (entry) this.remove(entry, 'expired');
@@ -151,8 +172,8 @@ class NaiveCache {
   callWithFallback(old, joined) {
     const run = joined ?? this.begin(old.key, old);
     const recover = (error) => {
-      if (!this.isUsable(old, this.options.stale_if_error)) throw error;
-      return old.result;
+      if (!this.isUsable(run.fallsBackOn, this.options.stale_if_error)) throw error;
+      return run.fallsBackOn.result;
     };
     try {
       if (!joined) this.run(run);

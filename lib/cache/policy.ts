@@ -1,0 +1,83 @@
+import type { List } from '../keys/tuples';
+import type { Settings } from '../options/settings';
+import { isArray, max } from '../support/built-ins';
+import { describe } from '../support/describe';
+import { invalidArgument } from '../support/errors';
+import type { AnyFunction } from '../types';
+import type { Call } from './call';
+
+/** The life of a result that `ttl` keeps out. It is not even kept as an old value. */
+export const NOT_KEPT = -1;
+
+/** How long a background refresh is waited for where `ttl` is 0, and so cannot say. */
+const LEAST_PATIENCE = 1000;
+
+export function checkTags(tags: readonly unknown[]): void {
+  for (const tag of tags) {
+    if (typeof tag !== 'string') throw invalidArgument(`Each tag must be a string, not ${describe(tag)}.`);
+  }
+}
+
+/** What the options say about a result, for every store. It reads no clock and holds no entry. Times are milliseconds. */
+export class Policy {
+  /** Whether any result can expire. */
+  readonly expires: boolean;
+  /** How long a run that is under way is handed to new calls. */
+  readonly pendingLife: number;
+  /** How long an entry is kept after it has expired. */
+  readonly grace: number;
+  private readonly ttl: AnyFunction | undefined;
+  private readonly tags: AnyFunction | undefined;
+  private readonly revalidation: number;
+  private readonly fallback: number;
+
+  constructor({ ttl = Infinity, tags, stale_while_revalidate = 0, stale_if_error = 0 }: Settings) {
+    this.expires = ttl !== Infinity;
+    this.pendingLife = typeof ttl === 'number' ? ttl : Infinity;
+    this.grace = max(stale_while_revalidate, stale_if_error);
+    this.ttl = typeof ttl === 'function' ? ttl : undefined;
+    this.tags = tags;
+    this.revalidation = stale_while_revalidate;
+    this.fallback = stale_if_error;
+  }
+
+  /** Whether `lifeOf` hands the arguments to the user's code. */
+  get readsArguments(): boolean {
+    return this.ttl !== undefined;
+  }
+
+  /** How long a result is fresh, or NOT_KEPT. */
+  lifeOf(value: unknown, args: List): number {
+    const { ttl } = this;
+    if (ttl === undefined) return this.pendingLife;
+    // Speed: spreading shows in "a ttl for each entry, 1,000 kept of 10,000".
+    const life: unknown = args.length === 1 ? ttl(value, args[0]) : ttl(value, ...args);
+    if (typeof life === 'number' && life === life) return life > 0 ? life : NOT_KEPT;
+    throw invalidArgument(`The option 'ttl' must return milliseconds, not ${describe(life)}.`);
+  }
+
+  /** Whether a value that expired this long ago is served while it is refreshed. */
+  mayRevalidate(overdue: number): boolean {
+    return this.revalidation > 0 && overdue < this.revalidation;
+  }
+
+  /** Whether a value that expired this long ago covers a run that fails. */
+  mayFallBack(overdue: number): boolean {
+    return this.fallback > 0 && overdue < this.fallback;
+  }
+
+  /** How long a background refresh keeps another from starting, where the old value had this life. */
+  patienceFor(life: number): number {
+    return life > 0 ? life : LEAST_PATIENCE;
+  }
+
+  tagsOf({ self, args }: Call): string[] {
+    if (this.tags === undefined) return [];
+    const answer: unknown = this.tags.apply(self, args as unknown[]);
+    if (!isArray(answer))
+      throw invalidArgument(`The option 'tags' must return an array, not ${describe(answer)}.`);
+    const tags = [...(answer as string[])];
+    checkTags(tags);
+    return tags;
+  }
+}

@@ -1,4 +1,0 @@
-// What `copy: true` needs. It is a file of its own in the package, loaded on first use.
-
-export { build } from './build';
-export { blueprintOf } from './survey';

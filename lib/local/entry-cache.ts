@@ -1,0 +1,246 @@
+import type { Cache } from '../cache/cache';
+import { partsOf } from '../cache/call';
+import { copyArguments, forBackground } from '../cache/copy-arguments';
+import { Policy } from '../cache/policy';
+import { Slot } from '../engine/engine';
+import type { List } from '../keys/tuples';
+import { SWEEP_STEPS } from '../store/deadlines';
+import type { Lookup } from '../store/slots';
+import { derive, follow, isPromise, markHandled } from '../support/promises';
+import type { TagListener } from '../support/tag-index';
+import type { AnyFunction, CacheStats } from '../types';
+import { Entries } from './entries';
+import type { Entry, LocalCall } from './entry';
+import { CLEAR_ALL, cachesByTag, cachesToClear } from './every-cache';
+import { isFresh, overdueBy } from './expiry';
+import { LocalCache } from './local-cache';
+
+/** A cache in memory whose entries have a life of their own. It decides what each call gets. */
+export class EntryCache extends LocalCache<Entries> implements Cache {
+  // These are made on first use, which keeps a function that is never called small.
+  private policy!: Policy;
+  private tagListener: TagListener | undefined = undefined;
+  private clearListener: TagListener | undefined = undefined;
+  /** Whether `clear_all` will find it. */
+  private isListed = false;
+
+  protected createContents(): Entries {
+    const { settings } = this;
+    this.policy ??= new Policy(settings);
+    if (settings.tags) this.tagListener ??= cachesByTag.enrol(this);
+    if (settings.tags || settings.dispose) this.clearListener ??= cachesToClear.enrol(this);
+    return new Entries(this, this.policy, this.tagListener);
+  }
+
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
+  createFunction(length: number): AnyFunction {
+    const cache = this;
+    const general = {
+      ''(this: unknown, ...args: unknown[]): unknown {
+        const call = cache.callOf(this, args);
+        const entries = cache.contents();
+        const found = entries.locate(call, true);
+        const entry = entries.at(found);
+        if (entry === undefined || !isFresh(entry)) return cache.miss(entries, found, entry, call);
+        cache.hits++;
+        return entries.present(entry, entries.read(entry, call));
+      },
+    }[''];
+    const { maxsize, key, method, weak, copy } = this.settings;
+    if (length !== 1 || maxsize === 0 || key || method || weak || copy) return general;
+    return {
+      // Speed: where a call is its own key and gets the value as it is kept, "hits with a ttl" make no array.
+      ''(this: unknown, a: unknown): unknown {
+        if (arguments.length !== 1) return general.apply(this, arguments as never);
+        const entries = cache.contents();
+        const found = entries.store.findOrReserveOne(a);
+        const entry = found > 0 ? (entries.store.values[found] as Entry) : undefined;
+        if (entry !== undefined && isFresh(entry)) return (cache.hits++, entry.kept);
+        return cache.miss(entries, found, entry, cache.callOf(this, [a]));
+      },
+    }[''];
+  }
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
+
+  override stats(): CacheStats {
+    const { stale, expiry, sizes } = this.sweep(Infinity);
+    return { ...super.stats(), stale, expirations: expiry?.expirations ?? 0, bytes: sizes?.total ?? null };
+  }
+
+  override clear(): void {
+    if (this.isListed) this.clearListener?.remove(CLEAR_ALL);
+    this.isListed = false;
+    super.clear();
+  }
+
+  invalidate(tags: readonly string[]): number {
+    return this.sweep(SWEEP_STEPS).invalidate(tags);
+  }
+
+  clearInstance(self: object): void {
+    const entries = this.contents();
+    if (this.settings.method) entries.dropAll(entries.owners?.entriesOf(self) ?? [], 'cleared');
+  }
+
+  has(self: unknown, args: List): boolean {
+    const call = this.callOf(self, args);
+    return freshEntry(this.contents(), call) !== undefined;
+  }
+
+  peek(self: unknown, args: List): unknown {
+    const call = this.callOf(self, args);
+    const entries = this.contents();
+    const entry = freshEntry(entries, call);
+    const value = entry && entries.present(entry, entries.read(entry, call));
+    // With `copy` this is a new promise, and looking is no reason to report its rejection.
+    if (entry?.isPending && entries.copier) markHandled(value);
+    return value;
+  }
+
+  delete(self: unknown, args: List): boolean {
+    const call = this.callOf(self, args);
+    const entries = this.contents();
+    const slot = entries.locate(call, false);
+    const entry = entries.at(slot);
+    const wasThere = entries.store.delete(slot) && isFresh(entry as Entry);
+    entries.flush();
+    return wasThere;
+  }
+
+  set(self: unknown, args: List, value: unknown): void {
+    if (this.settings.maxsize === 0) return;
+    const call = this.callOf(self, args);
+    const entries = this.contents();
+    const { copier, disposer } = entries;
+    // The caller keeps the value, so it is copied now. `copyIn` may not copy, or only once a promise settles.
+    const own = copier && !isPromise(value) ? copier.copyOut(copier.copyIn(value)) : value;
+    const result = this.settings.async ? Promise.resolve(own) : own;
+    const laterArgs =
+      this.policy.readsArguments && isPromise(result) ? copyArguments(args, this.settings) : args;
+
+    const found = entries.locate(call, true);
+    const old = entries.at(found);
+    const isHeld = old !== undefined && disposer?.hold(old, own);
+    let entry: Entry | undefined;
+    let kept: unknown;
+    const release = (): void => {
+      if (isHeld) disposer?.release(old, entry);
+      entries.flush();
+    };
+    try {
+      entry = this.begin(entries, entries.store.reserveForSet(found), call, false);
+      kept = entries.keep(entry, result, { ...call, args: laterArgs }, 'set');
+    } finally {
+      // No caller has this promise yet, so this must also handle its rejection.
+      if (!entry?.isPromise || !derive(kept as Promise<unknown>, release, release)) release();
+    }
+  }
+
+  refresh(self: unknown, args: List): unknown {
+    const call = this.callOf(self, args);
+    const entries = this.contents();
+    const found = entries.locate(call, true);
+    const entry = this.begin(entries, Math.abs(found), call, found > 0);
+    return entries.present(entry, entries.run(entry, call));
+  }
+
+  private callOf(self: unknown, args: List): LocalCall {
+    const { settings } = this;
+    // A cache that keeps nothing builds no key.
+    return {
+      self,
+      args,
+      parts: settings.maxsize === 0 ? args : partsOf(settings, self, args),
+      owners: undefined,
+    };
+  }
+
+  private begin(entries: Entries, slot: Slot, call: LocalCall, isRefresh: boolean): Entry {
+    if (!this.isListed) this.clearListener?.add(CLEAR_ALL);
+    this.isListed = true;
+    return entries.begin(slot, call, isRefresh);
+  }
+
+  /** Answers a call that has found no entry, or only one that has expired. */
+  private miss(entries: Entries, found: Lookup, old: Entry | undefined, call: LocalCall): unknown {
+    let slot = 0 - found;
+    if (old !== undefined) {
+      const overdue = old.isPending ? Infinity : overdueBy(old);
+      const refresh = entries.refreshOf(old);
+      const running = refresh && isFresh(refresh) ? refresh : undefined;
+      const joined = running?.isPending ? running : undefined;
+      // A fake clock is user code, and may have changed the cache.
+      if (!entries.holds(old)) slot = Slot.None;
+      else if (this.policy.mayRevalidate(overdue)) return this.revalidate(entries, old, running, call);
+      else if (this.policy.mayFallBack(overdue)) return this.runOrFallBack(entries, old, joined, call);
+      else if (joined !== undefined) return this.join(entries, joined, call);
+      else entries.store.reserveAgain((slot = old.slot), 'expired');
+    }
+    const entry = this.begin(entries, slot, call, false);
+    this.misses++;
+    if (old !== undefined) entries.flush();
+    return entries.present(entry, entries.run(entry, call));
+  }
+
+  private join(entries: Entries, refresh: Entry, call: LocalCall): unknown {
+    this.hits++;
+    refresh.revalidates = undefined;
+    return entries.present(refresh, entries.read(refresh, call));
+  }
+
+  /** Serves an old value at once, and starts a refresh unless one is running. */
+  private revalidate(entries: Entries, old: Entry, running: Entry | undefined, call: LocalCall): unknown {
+    const kept = entries.read(old, call);
+    const refresh = running ? undefined : this.begin(entries, old.slot, call, true);
+    this.hits++;
+    entries.stale++;
+    if (refresh !== undefined) {
+      refresh.revalidates = old;
+      markHandled(entries.run(refresh, forBackground(call, this.settings)));
+    }
+    return entries.present(old, kept);
+  }
+
+  /** Runs as a refresh, or joins one. The old entry stays meanwhile, so that a delete or an invalidation ends it. */
+  private runOrFallBack(entries: Entries, old: Entry, joined: Entry | undefined, call: LocalCall): unknown {
+    const run = joined ?? this.begin(entries, old.slot, call, true);
+    if (joined) this.hits++;
+    else this.misses++;
+    const isFirst = run.coveredCalls++ === 0;
+    run.revalidates = undefined;
+
+    const recover = (error: unknown): unknown => {
+      this.catchUp();
+      const { fallback } = run;
+      if (fallback === undefined || fallback.isPending) throw error;
+      const overdue = overdueBy(fallback);
+      if (!this.policy.mayFallBack(overdue) || !entries.holds(fallback)) throw error;
+      if (overdue >= 0) entries.stale += run.coveredCalls;
+      return entries.read(fallback, call);
+    };
+    let kept: unknown;
+    try {
+      kept = joined ? entries.read(run, call) : entries.run(run, call);
+    } catch (error) {
+      kept = recover(error);
+      return entries.present(run.fallback as Entry, kept);
+    }
+    if (run.isPromise && isFirst) {
+      kept = follow(kept as Promise<unknown>, undefined, recover);
+      entries.write(run, kept, call);
+    }
+    return entries.present(run, kept);
+  }
+
+  private sweep(steps: number): Entries {
+    const entries = this.contents();
+    entries.expiry?.sweep(steps);
+    entries.flush();
+    return this.contents();
+  }
+}
+
+function freshEntry(entries: Entries, call: LocalCall): Entry | undefined {
+  const entry = entries.at(entries.locate(call, false));
+  return entry && isFresh(entry) ? entry : undefined;
+}

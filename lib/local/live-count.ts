@@ -1,0 +1,56 @@
+interface Count {
+  size: number;
+}
+
+const enum Many {
+  /** Up to this many entries, each count is watched from the start. */
+  From = 1024,
+  BatchSize = 128,
+}
+
+/** The number of one instance's entries. It leads to none of them, since what is watched cannot die young. */
+export class InstanceCount implements Count {
+  size = 0;
+  /** Where the number is: here, until it has to outlive this object. */
+  home: Count = this;
+}
+
+/**
+ * Counts the entries of the instances that are alive. Watching for an object's collection costs more than all
+ * the rest of a miss, so many are watched in batches, and one by one only where some outlive a collection.
+ * Speed: "a getter of short-lived instances" takes 1.4 times as long without batches.
+ */
+export class LiveCount implements Count {
+  size = 0;
+  private readonly collected = new FinalizationRegistry<Count | (() => void)>((held) => {
+    if (typeof held === 'function') held();
+    else this.size -= held.size;
+  });
+  private counts: InstanceCount[] = [];
+  private batch: object | undefined = undefined;
+
+  /** Gives an object that must be kept for as long as the count is, but not by the count. */
+  enrol(count: InstanceCount): object | undefined {
+    if (this.size < Many.From) return void this.watch(count);
+    if (this.batch === undefined || this.counts.length === Many.BatchSize) this.startBatch();
+    this.counts.push(count);
+    return this.batch;
+  }
+
+  private watch(count: InstanceCount): void {
+    this.collected.register(count, (count.home = { size: count.size }));
+  }
+
+  private startBatch(): void {
+    const counts: InstanceCount[] = (this.counts = []);
+    this.collected.register((this.batch = {}), () => {
+      for (const count of counts.splice(0)) this.size -= count.size;
+    });
+    const watchSurvivors = (): void => {
+      if (this.counts === counts) this.batch = undefined;
+      for (const count of counts.splice(0)) this.watch(count);
+    };
+    // Nothing holds this target, so it goes at the next full collection. If the batch does too, that comes first.
+    this.collected.register({}, () => void Promise.resolve().then(watchSurvivors));
+  }
+}

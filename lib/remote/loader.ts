@@ -1,0 +1,177 @@
+import type { Later } from '../cache/cache';
+import type { Call } from '../cache/call';
+import { forBackground } from '../cache/copy-arguments';
+import type { Policy } from '../cache/policy';
+import { watchArguments } from '../cache/watch-arguments';
+import type { List } from '../keys/tuples';
+import type { Settings } from '../options/settings';
+import { failure } from '../support/errors';
+import { andThen, isPromise, markHandled, promising } from '../support/promises';
+import { realNow } from '../support/real-time';
+import type { AnyFunction } from '../types';
+import { blueprintOf } from '../values/take-apart';
+import type { Backend, Found, Grant, Lease, Result } from './backend';
+import type { Request } from './request';
+
+/** What a call gets. It is `undefined` if the call must start again. */
+export type Outcome = (Found & { readonly isStale?: boolean }) | undefined;
+
+export const noCounts = (): Record<'hits' | 'misses' | 'remote_hits' | 'stale' | 'errors', number> => ({
+  hits: 0,
+  misses: 0,
+  remote_hits: 0,
+  stale: 0,
+  errors: 0,
+});
+
+/**
+ * Takes a call that has no copy to its value, for any store outside: asks the backend, and runs the function if
+ * that grants a lease. `load` and `run` block, and `loadAsync` and `runAsync` are their twins. Speed: one
+ * generator for both made shared "90% misses" take 1.3 times as long.
+ */
+export class Loader<Key> {
+  counts = noCounts();
+
+  constructor(
+    private readonly fn: AnyFunction,
+    private readonly settings: Settings,
+    private readonly policy: Policy,
+    private readonly backend: Backend<Key>,
+  ) {}
+
+  load(request: Request<Key>): Outcome {
+    const grant = this.backend.acquire(request.key, request) as Grant;
+    this.count(grant, this.counts);
+    return grant === undefined ? undefined : (grant.found ?? this.run(grant.lease, request, grant.old));
+  }
+
+  /** A run that need not wait starts within the call. */
+  loadAsync(request: Request<Key>): Later<Outcome> {
+    const { counts } = this;
+    return this.whenGranted(this.backend.acquire(request.key, request), request, (grant) => {
+      this.count(grant, counts);
+      if (grant === undefined) return undefined;
+      if (grant.found === undefined)
+        return this.runAsync(grant.lease, request, request.callAsMade(), grant.old);
+      if (grant.lease)
+        markHandled(this.runAsync(grant.lease, request, forBackground(request.callAsMade(), this.settings)));
+      return grant.isStale ? { ...grant.found, isStale: true } : grant.found;
+    });
+  }
+
+  refresh(request: Request<Key>): Later<Found> {
+    return this.whenGranted(this.backend.acquireForRefresh(request.key), request, (lease) =>
+      this.settings.async ? this.runAsync(lease, request, request.callAsMade()) : this.run(lease, request),
+    );
+  }
+
+  /** Runs the function for a call that can have no key. */
+  runUncached({ self, args }: Call, isMiss: boolean): unknown {
+    const { backend } = this;
+    const fail = (error: unknown): never => {
+      backend.countUncached?.(false, true);
+      throw error;
+    };
+    backend.countUncached?.(isMiss, false);
+    if (this.settings.async)
+      return (promising(this.fn).apply(self, args as unknown[]) as Promise<unknown>).catch(fail);
+    let value: unknown;
+    try {
+      value = this.fn.apply(self, args as unknown[]);
+    } catch (error) {
+      fail(error);
+    }
+    return refusePromise(value);
+  }
+
+  /** Takes a value apart, which throws unless it is data, and asks for its life. */
+  prepare(value: unknown, args: List): Result {
+    const blueprint = blueprintOf(value);
+    return {
+      kept: this.settings.copy === true ? blueprint : value,
+      blueprint,
+      life: this.policy.lifeOf(value, args),
+    };
+  }
+
+  private run(lease: Lease, request: Request<Key>, old?: Found): NonNullable<Outcome> {
+    const { self, args } = request.callAsMade();
+    let result: Result;
+    let isOutdated: boolean;
+    let isOfRun = true;
+    try {
+      const value: unknown = this.fn.apply(self, args as unknown[]);
+      isOfRun = false;
+      result = this.prepare(refusePromise(value), args);
+      isOutdated = request.isOutdated();
+    } catch (error) {
+      return this.recover(error, isOfRun, lease.release(error, isOfRun) as boolean, old);
+    }
+    if (isOutdated) void lease.discard(result.kept);
+    return { kept: result.kept, expires: isOutdated ? 0 : (lease.commit(result) as number) };
+  }
+
+  private async runAsync(
+    lease: Lease,
+    request: Request<Key>,
+    call: Call,
+    old?: Found,
+  ): Promise<NonNullable<Outcome>> {
+    let result: Result;
+    let isOutdated: boolean;
+    let isOfRun = true;
+    try {
+      const running: unknown = this.fn.apply(call.self, call.args as unknown[]);
+      lease.detach?.();
+      const areUnchanged = watchArguments(call, this.settings);
+      const value = await running;
+      isOfRun = false;
+      isOutdated = areUnchanged?.() === false;
+      result = isOutdated ? this.unwanted(value) : this.prepare(value, call.args);
+      isOutdated ||= request.isOutdated();
+    } catch (error) {
+      return this.recover(error, isOfRun, await lease.release(error, isOfRun), old);
+    }
+    if (isOutdated) await lease.discard(result.kept);
+    return { kept: result.kept, expires: isOutdated ? 0 : await lease.commit(result) };
+  }
+
+  /** As `prepare`, for a value that will not be stored. `ttl` is not asked, since it would get changed arguments. */
+  private unwanted(value: unknown): Result {
+    const blueprint = blueprintOf(value);
+    return { kept: this.settings.copy === true ? blueprint : value, blueprint, life: 0 };
+  }
+
+  /** Gives the old value in place of a failure of the function, if it may. */
+  private recover(error: unknown, isOfRun: boolean, isUnchanged: boolean, old?: Found): NonNullable<Outcome> {
+    if (!isOfRun) throw error;
+    this.counts.errors++;
+    if (!isUnchanged || old === undefined || !this.policy.mayFallBack(realNow() - old.expires)) throw error;
+    return { ...old, isStale: true };
+  }
+
+  private whenGranted<T, U>(
+    answer: Later<T>,
+    request: Request<Key>,
+    next: (granted: T) => Later<U>,
+  ): Later<U> {
+    if (isPromise(answer)) request.saveArguments(this.settings);
+    return andThen(answer, next);
+  }
+
+  /** A call counts where it began, so one from before a clear does not show after it. */
+  private count(grant: Grant, counts: Loader<Key>['counts']): void {
+    if (grant?.found !== undefined) {
+      counts.hits++;
+      counts.remote_hits++;
+    } else if (grant !== undefined) counts.misses++;
+  }
+}
+
+function refusePromise(value: unknown): unknown {
+  if (!markHandled(value)) return value;
+  throw failure(
+    'ERR_FASTCACHE_UNEXPECTED_PROMISE',
+    "A shared function returned a promise. Declare it async, or set the option 'async: true'.",
+  );
+}

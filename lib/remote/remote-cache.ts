@@ -1,0 +1,276 @@
+import type { Cache, Later, Wrapping } from '../cache/cache';
+import { type Call, partsOf } from '../cache/call';
+import { copyArguments } from '../cache/copy-arguments';
+import type { Policy } from '../cache/policy';
+import type { Engine } from '../engine/engine';
+import type { Offset } from '../engine/scratch';
+import { Few, type List, arePlain } from '../keys/tuples';
+import type { Settings } from '../options/settings';
+import { andThen, isPromise, lastingPromise, promising } from '../support/promises';
+import type { AnyFunction, CacheStats } from '../types';
+import { type Copier, copierFor } from '../values/copier';
+import type { Backend } from './backend';
+import { Copies, type Copy, type LocalKey } from './copies';
+import { Loader, type Outcome, noCounts } from './loader';
+import { Request } from './request';
+
+/** A cache whose entries are outside. It writes the key, serves this thread's copies, and leaves the rest to the loader. */
+export class RemoteCache<Key> implements Cache {
+  readonly engine: Engine;
+  readonly original: AnyFunction;
+  readonly settings: Settings;
+  private readonly copies: Copies;
+  private readonly loader: Loader<Key>;
+  private readonly copier: Copier | undefined;
+
+  constructor(
+    { engine, original, settings }: Wrapping,
+    fn: AnyFunction,
+    private readonly policy: Policy,
+    private readonly backend: Backend<Key>,
+  ) {
+    this.engine = engine;
+    this.original = original;
+    this.settings = settings;
+    this.copies = new Copies(this, backend);
+    this.loader = new Loader(fn, settings, policy, backend);
+    this.copier = copierFor(settings.copy);
+  }
+
+  /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */
+  createFunction(): AnyFunction {
+    const cache = this;
+    const { copies, settings } = this;
+    const plain = {
+      ''(this: unknown, ...args: unknown[]): unknown {
+        return cache.call(this, args, undefined);
+      },
+    }[''];
+    const general = settings.async ? promising(plain) : plain;
+    if (settings.key || settings.copy) return general;
+    return {
+      // Speed: a shared hit on "two integers → number" makes no array. `findDirect` finds only plain calls.
+      ''(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
+        const count = arguments.length;
+        if (count > 0 && count <= Few.Most) {
+          const { store } = copies;
+          const copy = copies.at(count === 1 ? store.findDirectOne(a) : store.findDirectFew(count, a, b, c));
+          if (copy !== undefined) return cache.hit(copy);
+        }
+        return general.apply(this, arguments as never);
+      },
+    }[''];
+  }
+  /* eslint-enable prefer-rest-params, @typescript-eslint/no-this-alias */
+
+  stats(): CacheStats {
+    const { backend, copies } = this;
+    if (backend.stats) return backend.stats();
+    copies.sweep(Infinity);
+    const { size: currsize, evictions } = copies.store;
+    const { expirations } = copies;
+    return {
+      ...this.loader.counts,
+      maxsize: this.settings.maxsize,
+      currsize,
+      evictions,
+      expirations,
+      bytes: null,
+    };
+  }
+
+  has(self: unknown, args: List): Later<boolean> {
+    return this.withKey(self, args, false, (call, offset) =>
+      this.copyOf(call, offset) ? true : this.backend.has(this.backend.keyOf(offset, call)),
+    );
+  }
+
+  peek(self: unknown, args: List): unknown {
+    return this.withKey<unknown>(self, args, undefined, (call, offset) =>
+      andThen(this.copyOf(call, offset) ?? this.backend.peek(this.backend.keyOf(offset, call)), (found) => {
+        const value = found && this.present(found.kept);
+        return found && this.settings.async ? Promise.resolve(value) : value;
+      }),
+    );
+  }
+
+  delete(self: unknown, args: List): Later<boolean> {
+    const { backend } = this;
+    return this.withKey(self, args, false, (call, offset) => backend.delete(backend.keyOf(offset, call)));
+  }
+
+  set(self: unknown, args: List, value: unknown): Later<void> {
+    const { backend, loader } = this;
+    return this.withKey<void>(self, args, undefined, (call, offset) => {
+      const key = backend.keyOf(offset, call);
+      if (!backend.answersLater || !isPromise(value)) return backend.set(key, loader.prepare(value, args));
+      const laterArgs = this.policy.readsArguments ? copyArguments(args, this.settings) : args;
+      return value.then((fulfilled) => backend.set(key, loader.prepare(fulfilled, laterArgs)));
+    });
+  }
+
+  refresh(self: unknown, args: List): unknown {
+    const refresh = (): unknown => {
+      const ran = this.keyed(self, args, undefined, (call, offset) => ({
+        found: this.loader.refresh(this.requestFor(call, offset, undefined)),
+      }));
+      if (ran === undefined) return this.runUncached({ self, args, parts: args }, false);
+      return andThen(ran.found, ({ kept }) => this.present(kept));
+    };
+    return this.settings.async ? promising(refresh)() : refresh();
+  }
+
+  clear(): Later<void> {
+    const cleared = this.backend.clear();
+    this.copies.clear();
+    this.loader.counts = noCounts();
+    return cleared;
+  }
+
+  invalidate(tags: readonly string[]): Later<number> {
+    return this.backend.invalidate?.(tags) ?? 0;
+  }
+
+  lock<T>(callback: () => T): T {
+    return this.backend.lock(callback);
+  }
+
+  private call(self: unknown, args: List, deadline: number | undefined): unknown {
+    if (this.backend.keepsNothing) return this.runUncached({ self, args, parts: args }, true);
+    const { copies } = this;
+    const parts = partsOf(this.settings, self, args);
+    const isPlain = this.isPlain(parts);
+    const known = copies.at(isPlain ? copies.store.find(parts) : copies.store.cells.recall(parts));
+    if (known !== undefined) return this.hit(known);
+
+    const call = { self, args, parts };
+    const { scratch } = this.engine;
+    const { cells } = copies.store;
+    const { changeables } = cells.keys.encoder;
+    const offset = scratch.open();
+    try {
+      if (!cells.keys.write(offset, parts, true)) return this.runUncached(call, true);
+      const copy = isPlain ? undefined : copies.at(cells.locateWritten(false, offset));
+      if (copy === undefined)
+        return this.load(this.requestFor(call, offset, deadline, cells), isPlain ? parts : offset);
+      if (cells.keys.encoder.changeables === changeables)
+        cells.remember(parts, scratch.sizeOf(offset), copy.slot);
+      return this.hit(copy);
+    } finally {
+      scratch.top = offset;
+      scratch.trim();
+    }
+  }
+
+  private hit(copy: Copy): unknown {
+    this.loader.counts.hits++;
+    this.copies.store.use(copy.slot);
+    this.backend.noteHit?.(copy);
+    if (this.copier !== undefined || !this.settings.async) return this.present(copy.kept);
+    return (copy.promise ??= lastingPromise(copy.kept));
+  }
+
+  private load(request: Request<Key>, key: LocalKey): unknown {
+    const { copies, loader } = this;
+    const names = this.backend.namesOf?.(request.key);
+    const earlier = names && copies.loadFor(names);
+    if (earlier?.promise !== undefined) {
+      loader.counts.hits++;
+      earlier.callers++;
+      return this.presentLater(earlier.promise);
+    }
+    const copy = copies.begin(names);
+    let outcome: Later<Outcome>;
+    try {
+      outcome = this.settings.async ? loader.loadAsync(request) : loader.load(request);
+    } catch (error) {
+      copies.keep(copy, undefined, undefined);
+      throw error;
+    }
+    if (!isPromise(outcome)) return this.answer(request, this.end(copy, key, outcome));
+
+    // A backend that names no keys gives no copy to a call that has waited, so its cells need not be saved.
+    const savedKey =
+      typeof key !== 'number' ? key : names && this.engine.scratch.save(key + 1, this.engine.scratch.top);
+    const ended = outcome.then(
+      (later) => this.end(copy, savedKey, later),
+      (error: unknown) => {
+        copies.keep(copy, undefined, undefined);
+        throw error;
+      },
+    );
+    if (names === undefined) return ended.then((later) => this.answer(request, later));
+    copy.promise = ended.then((later) => later?.kept);
+    return this.presentLater(copy.promise);
+  }
+
+  private end(copy: Copy, key: LocalKey | undefined, outcome: Outcome): Outcome {
+    if (outcome?.isStale) this.loader.counts.stale += copy.callers;
+    // That promise holds its first caller's AsyncLocalStorage store.
+    copy.promise = undefined;
+    this.copies.keep(copy, key, outcome);
+    return outcome;
+  }
+
+  private answer(request: Request<Key>, outcome: Outcome): unknown {
+    if (outcome !== undefined) return this.present(outcome.kept);
+    const { self, args } = request.callAsMade();
+    return this.call(self, args, request.deadline);
+  }
+
+  private present(kept: unknown): unknown {
+    return this.copier === undefined ? kept : this.copier.copyOut(kept);
+  }
+
+  private presentLater(kept: Promise<unknown>): Promise<unknown> {
+    return this.copier === undefined ? kept : kept.then(this.copier.copyOut);
+  }
+
+  private runUncached(call: Call, isMiss: boolean): unknown {
+    const { copier } = this;
+    const value = this.loader.runUncached(call, isMiss);
+    return copier === undefined ? value : andThen(value, (own) => copier.copyOut(copier.copyIn(own)));
+  }
+
+  private requestFor(
+    call: Call,
+    offset: Offset,
+    deadline?: number,
+    { keys } = this.copies.store.cells,
+  ): Request<Key> {
+    // This comes before `keyOf`, which may ask for tags and so write other keys.
+    const hasStateChanged = keys.watchState();
+    return new Request(call, this.backend.keyOf(offset, call), hasStateChanged, deadline);
+  }
+
+  /** Whether the copy can be found by the parts themselves, with no key written. */
+  private isPlain(parts: List): boolean {
+    return arePlain(parts) && this.settings.state === undefined;
+  }
+
+  private copyOf({ parts }: Call, offset: Offset): Copy | undefined {
+    const { store } = this.copies;
+    return this.copies.at(this.isPlain(parts) ? store.find(parts) : store.cells.locateWritten(false, offset));
+  }
+
+  /** Runs `action` on a call's written key. Gives `otherwise` if there can be none. */
+  private keyed<T>(self: unknown, args: List, otherwise: T, action: (call: Call, offset: Offset) => T): T {
+    if (this.backend.keepsNothing) return otherwise;
+    const call = { self, args, parts: partsOf(this.settings, self, args) };
+    const { keys } = this.copies.store.cells;
+    return keys.withKey((offset) =>
+      keys.write(offset, call.parts, false) ? action(call, offset) : otherwise,
+    );
+  }
+
+  /** As `keyed`, for a member. Where the members give promises, its errors become rejections. */
+  private withKey<T>(
+    self: unknown,
+    args: List,
+    otherwise: T,
+    action: (call: Call, offset: Offset) => Later<T>,
+  ): Later<T> {
+    const member = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
+    return this.backend.answersLater ? (promising(member)() as Promise<T>) : member();
+  }
+}

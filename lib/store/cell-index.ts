@@ -1,0 +1,123 @@
+import { Slot, type Table } from '../engine/engine';
+import type { Offset, Scratch } from '../engine/scratch';
+import { giveIds } from '../keys/identity';
+import { KeyBuilder } from '../keys/key-builder';
+import { Snapshot } from '../keys/snapshots';
+import { Few, firstOf, listOf } from '../keys/tuples';
+import { epoch } from '../support/epoch';
+import { isObject } from '../support/kinds';
+import type { Wrapping } from '../cache/cache';
+import { IntegerTable, isSmallInteger } from './integer-table';
+import type { Lookup, Slots } from './slots';
+import { TupleTable } from './tuple-table';
+
+/** The keys that a store's own indexes do not hold: in the engine's table, as cells, or by their position. */
+export class CellIndex {
+  readonly keys: KeyBuilder;
+  readonly table: Table;
+  private readonly scratch: Scratch;
+  /**
+   * Calls with large constant arguments, by identity, so that a repeat need not even copy their cells.
+   * Speed: "hit, the same array, frozen" takes 40 times as long without.
+   */
+  private repeats: TupleTable | undefined = undefined;
+  private integers: IntegerTable | undefined = undefined;
+  private epoch = epoch.now;
+
+  constructor(
+    private readonly owner: Wrapping,
+    private readonly store: Slots,
+  ) {
+    this.keys = new KeyBuilder(owner);
+    this.table = owner.engine.createTable();
+    this.scratch = owner.engine.scratch;
+  }
+
+  /**
+   * Writes a call's key, which runs user code, and finds its slot or, if it `reserves`, files it under a new
+   * one. Gives None for an unhashable call that is to be tolerated.
+   */
+  locate(reserves: boolean, parts: readonly unknown[]): Lookup {
+    const { store } = this;
+    const repeated = this.recall(parts);
+    if (repeated !== Slot.None) return reserves ? store.use(repeated) : repeated;
+    const { scratch, keys } = this;
+    const { equatables, encoder } = keys;
+    const { changeables } = encoder;
+    const mark = equatables.held.length;
+    const key = scratch.open();
+    // This is KeyBuilder.withKey, without the cost of a closure.
+    try {
+      const found = keys.write(key, parts, reserves) ? this.locateWritten(reserves, key) : Slot.None;
+      if (found < 0 && equatables.held.length > mark) equatables.attach(-found, mark);
+      if (found > 0 && encoder.changeables === changeables) this.remember(parts, scratch.sizeOf(key), found);
+      return found;
+    } finally {
+      scratch.top = key;
+      equatables.letGo(mark);
+      scratch.trim();
+    }
+  }
+
+  /** As `locate`, for a tuple of a large store. Most need no rules to be written. */
+  locateTuple(reserves: boolean, count: number, a: unknown, b: unknown, c: unknown): Lookup {
+    const { scratch, store } = this;
+    if (count === 1 && isSmallInteger(a)) {
+      const integers = (this.integers ??= new IntegerTable());
+      const slot = integers.find(a);
+      return !reserves ? slot : slot === Slot.None ? -integers.add(store.reserve(), a) : store.use(slot);
+    }
+    if (count <= Few.Most && scratch.writeShortKey(count, a, b, c))
+      return this.locateWritten(reserves, scratch.top);
+    return this.locate(reserves, listOf(count, a, b, c));
+  }
+
+  /** As `locate`, for a key that has been written. */
+  locateWritten(reserves: boolean, key: Offset): Lookup {
+    const { store } = this;
+    if (store.isClosed) return Slot.None;
+    const spare = reserves ? store.reserve() : Slot.None;
+    const slot = this.table.find(key, spare);
+    if (slot === spare) return 0 - slot;
+    if (!reserves) return slot;
+    store.unreserve(spare);
+    return slot === Slot.None ? slot : store.use(slot);
+  }
+
+  /** The slot of a call that `remember` has taken. */
+  recall(parts: readonly unknown[]): Slot {
+    // `define_key` may have changed the rules.
+    if (this.epoch !== epoch.now) [this.repeats, this.epoch] = [undefined, epoch.now];
+    return this.repeats === undefined || parts.length === 0 ? Slot.None : this.repeats.find(parts);
+  }
+
+  /** Offers a call that has hit, and whose key of this many cells had nothing changeable in it. */
+  remember(parts: readonly unknown[], cells: number, slot: Slot): void {
+    const { state, method, weak } = this.owner.settings;
+    // An argument that is held might lead back to a method's instance.
+    if (cells < Snapshot.LeastCells || state || method || weak || !parts.some(isObject)) return;
+    if (this.repeats === undefined || this.repeats.crowded) this.repeats = new TupleTable(Infinity);
+    this.repeats.remove(slot);
+    giveIds(parts);
+    if (this.repeats.find(parts) === Slot.None)
+      this.repeats.add(slot, firstOf(parts), parts.at(1), parts.at(2));
+  }
+
+  /** Files a tuple, whose objects all go by identity. False if memory has run out. */
+  adopt(tuple: readonly unknown[], slot: Slot): boolean {
+    const { scratch, keys, table } = this;
+    const [a, b, c] = tuple;
+    if (tuple.length === 1 && isSmallInteger(a))
+      return (this.integers ??= new IntegerTable()).add(slot, a) === slot;
+    if (tuple.length <= Few.Most && scratch.writeShortKey(tuple.length, a, b, c))
+      return table.find(scratch.top, slot) === slot;
+    return keys.withKey((key) => keys.write(key, tuple, false, 'identity') && table.find(key, slot) === slot);
+  }
+
+  remove(slot: Slot): void {
+    if (this.integers?.remove(slot)) return;
+    this.repeats?.remove(slot);
+    this.table.remove(slot);
+    this.keys.equatables.release(slot);
+  }
+}

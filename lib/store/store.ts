@@ -1,0 +1,243 @@
+import type { Wrapping } from '../cache/cache';
+import { Slot } from '../engine/engine';
+import { definitionFor } from '../keys/definitions';
+import { giveIds } from '../keys/identity';
+import {
+  Few,
+  type List,
+  firstOf,
+  fitsTuple,
+  holdsAnyObject,
+  listOf,
+  modeOf,
+  needsNoRules,
+  untyped,
+} from '../keys/tuples';
+import { min } from '../support/built-ins';
+import { warn } from '../support/errors';
+import { isObject } from '../support/kinds';
+import { CellIndex } from './cell-index';
+import { LruOrder } from './lru-order';
+import { MapIndex } from './map-index';
+import { type Lookup, type Observer, Slots } from './slots';
+import { TupleTable } from './tuple-table';
+
+const enum InMap {
+  /** A Map hashes every character of a newly made string, and past 16,383 of them only the length. */
+  Longest = 256,
+  /** With more keys than this and some deletions, a Map may throw. */
+  Most = 2 ** 23,
+}
+
+const enum Tuples {
+  /** Beyond about this many, the engine's table is quicker to fill. */
+  Most = 2 ** 11,
+  /** Up to this bound, a cache's tuples stay where they are quicker to hit. */
+  MostBounded = 2 ** 15,
+}
+
+const isShortString = (value: unknown): boolean => typeof value === 'string' && value.length <= InMap.Longest;
+
+/**
+ * Slots, and the way to them from a call's arguments. Each key goes to the cheapest index that fits it: a lone
+ * object to the MapIndex, other plain arguments to the TupleTable, and a key by contents to the CellIndex. Once
+ * the tuples are many, the store is large: lone strings move to the MapIndex, and the rest to the CellIndex.
+ */
+export class Store extends Slots {
+  /** The slot of the call with no arguments. */
+  private nullary = Slot.None;
+  private map: MapIndex | undefined = undefined;
+  private tuples: TupleTable | undefined = undefined;
+  private lazyCells: CellIndex | undefined = undefined;
+  private isLarge = false;
+  /** The state is part of every key, and only cells can hold it. */
+  private readonly hasState: boolean;
+  /** Whether there is a MapIndex, and any new object can go straight into it. */
+  private takesObjects = false;
+
+  constructor(
+    private readonly owner: Wrapping,
+    maxsize: number | null,
+    observer?: Observer,
+  ) {
+    const capacity = min(maxsize ?? Slot.Most, Slot.Most);
+    super(capacity, maxsize === null ? undefined : new LruOrder(capacity), observer);
+    this.hasState = owner.settings.state !== undefined;
+  }
+
+  get cells(): CellIndex {
+    return this.lazyCells ?? this.createCells();
+  }
+
+  // These three give the slot of a call that has an entry or is running, if its key is in the MapIndex or the
+  // TupleTable. They apply no rules for keys, and are small enough to be inlined.
+
+  findDirectOne(a: unknown): Slot {
+    const { tuples, map } = this;
+    if (typeof a !== 'object') {
+      if (tuples !== undefined) return tuples.findOne(a);
+      if (!isShortString(a)) return Slot.None;
+    }
+    return map === undefined ? Slot.None : map.find(a);
+  }
+
+  findDirectFew(count: number, a: unknown, b: unknown, c: unknown): Slot {
+    const { tuples } = this;
+    return tuples === undefined ? Slot.None : tuples.findFew(count, a, b, c);
+  }
+
+  findDirect(args: List): Slot {
+    const count = args.length;
+    if (count < 2) return count === 0 ? this.nullary : this.findDirectOne(args[0]);
+    if (count > Few.Most) return this.tuples === undefined ? Slot.None : this.tuples.findMany(args);
+    return this.findDirectFew(count, args[0], args[1], count === 3 ? args[2] : undefined);
+  }
+
+  // These three find a call's entry and note its use, or else reserve a slot for it.
+
+  findOrReserveOne(a: unknown): Lookup {
+    let slot: Slot;
+    if (typeof a !== 'object') slot = this.tuples === undefined ? Slot.None : this.tuples.findOne(a);
+    else slot = this.map === undefined ? Slot.None : this.map.findObject(a);
+    return slot === Slot.None ? this.missOne(a) : this.use(slot);
+  }
+
+  findOrReserveFew(count: number, a: unknown, b: unknown, c: unknown): Lookup {
+    // Speed: `locate` would end here too, but is not inlined in "edit distance, one table of 90,000".
+    if (this.isLarge && this.owner.engine.scratch.writeShortKey(count, a, b, c))
+      return (this.lazyCells ?? this.createCells()).locateWritten(true, this.owner.engine.scratch.top);
+    const slot = this.findDirectFew(count, a, b, c);
+    return slot === Slot.None ? this.locate(true, count, a, b, c) : this.use(slot);
+  }
+
+  findOrReserve(args: List): Lookup {
+    const slot = this.findDirect(args);
+    return slot === Slot.None ? this.locateList(true, args) : this.use(slot);
+  }
+
+  /** The slot of a call that has an entry or is running. It changes nothing. */
+  find(args: List): Slot {
+    return this.findDirect(args) || this.locateList(false, args);
+  }
+
+  override close(): void {
+    const { lazyCells } = this;
+    this.takesObjects = this.isLarge = false;
+    this.map = this.tuples = this.lazyCells = undefined;
+    this.nullary = Slot.None;
+    super.close();
+    lazyCells?.table.clear();
+  }
+
+  /** Drops the entries that hold an object for which `define_key` has since given a rule. */
+  forgetDefined(): void {
+    if (modeOf(this.owner.settings) === 'identity') return;
+    const check = (args: List, slot: Slot): boolean => {
+      if (args.some((value) => isObject(value) && definitionFor(value))) this.delete(slot);
+      return true;
+    };
+    this.map?.forEach((key, slot) => check([key], slot));
+    this.tuples?.every(check);
+  }
+
+  protected forgetKey(slot: Slot, wasEvicted: boolean): void {
+    if (slot === this.nullary) this.nullary = Slot.None;
+    else if (!this.map?.remove(slot, wasEvicted)) this.lazyCells?.remove(slot);
+    // A move to the other indexes that was cut short leaves a key in both.
+    this.tuples?.remove(slot);
+  }
+
+  protected override addSlot(): Slot {
+    if (this.values.length === InMap.Most) this.takesObjects = false;
+    return super.addSlot();
+  }
+
+  private missOne(a: unknown): Lookup {
+    if (typeof a === 'object' && this.takesObjects) return -(this.map as MapIndex).add(this.reserve(), a);
+    const slot = this.isLarge && typeof a === 'string' ? this.findDirectOne(a) : Slot.None;
+    return slot === Slot.None ? this.locate(true, 1, a) : this.use(slot);
+  }
+
+  /** Goes on where `findDirect` has found nothing: as `findOrReserve` if `reserves`, and otherwise as `find`. */
+  private locate(reserves: boolean, count: number, a?: unknown, b?: unknown, c?: unknown): Lookup {
+    return this.hasState || !needsNoRules(count, a, b, c)
+      ? this.locateByRules(reserves, listOf(count, a, b, c))
+      : this.locateTuple(reserves, count, a, b, c);
+  }
+
+  private locateList(reserves: boolean, args: List): Lookup {
+    return this.locate(reserves, args.length, firstOf(args), args.at(1), args.at(2));
+  }
+
+  private locateByRules(reserves: boolean, given: List): Lookup {
+    const { settings } = this.owner;
+    if (this.values.length === 1 && reserves) warnIfDecorating(given);
+    const args = settings.typed ? given : untyped(given);
+    if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(reserves, args);
+    const [count, a, b, c] = [args.length, firstOf(args), args.at(1), args.at(2)];
+    if (count > 1 || typeof a !== 'object') giveIds(args);
+    // Looking at an object can run user code, which may have made this very call, or any other change.
+    const found = this.findDirect(args);
+    if (found !== Slot.None) return reserves ? this.use(found) : found;
+    return this.locateTuple(reserves, count, a, b, c);
+  }
+
+  private locateTuple(reserves: boolean, count: number, a: unknown, b: unknown, c: unknown): Lookup {
+    if (count === 1 && (typeof a === 'object' || (this.isLarge && isShortString(a))))
+      return this.locateInMap(reserves, a);
+    if (count > 0 && this.isLarge) return this.cells.locateTuple(reserves, count, a, b, c);
+    if (!reserves || this.isClosed) return Slot.None;
+    if (count === 0) return -(this.nullary = this.reserve());
+    const tuples = this.tuples ?? this.createTuples(listOf(count, a, b, c));
+    if (!tuples.crowded) return -tuples.add(this.reserve(), a, b, c);
+    return this.moveTuples(tuples) ? this.locateTuple(true, count, a, b, c) : Slot.None;
+  }
+
+  private locateInMap(reserves: boolean, a: unknown): Lookup {
+    if (this.values.length > InMap.Most) return this.cells.locate(reserves, [a]);
+    if (!reserves || this.isClosed) return Slot.None;
+    return -(this.map ?? this.createMap()).add(this.reserve(), a);
+  }
+
+  private createTuples(first: List): TupleTable {
+    const tuples = new TupleTable(this.capacity <= Tuples.MostBounded ? Infinity : Tuples.Most);
+    // The look-up leaves its hash behind, which `add` takes.
+    tuples.find(first);
+    return (this.tuples = tuples);
+  }
+
+  private createCells(): CellIndex {
+    return (this.lazyCells = new CellIndex(this.owner, this));
+  }
+
+  private createMap(): MapIndex {
+    const takesObjects = this.values.length <= InMap.Most && holdsAnyObject(this.owner.settings);
+    this.map = new MapIndex();
+    this.takesObjects = takesObjects;
+    return this.map;
+  }
+
+  /** Moves the tuples to the indexes that suit large numbers of them. Gives false if memory has run out. */
+  private moveTuples(tuples: TupleTable): boolean {
+    this.isLarge = tuples.every((args, slot) =>
+      args.length === 1 && isShortString(args[0])
+        ? (this.map ?? this.createMap()).add(slot, args[0])
+        : this.cells.adopt(args, slot),
+    );
+    if (this.isLarge) this.tuples = undefined;
+    return this.isLarge;
+  }
+}
+
+/** `@memoize(resolver)` caches the resolver, and then calls that as the decorator. Only a first call can be one. */
+function warnIfDecorating([first, second, third]: List): void {
+  try {
+    const isStandard = typeof first === 'function' && isObject(second) && 'addInitializer' in second;
+    const isLegacy = isObject(first) && !isObject(second) && isObject(third) && 'configurable' in third;
+    if (isStandard || (isLegacy && (second as PropertyKey) in first)) {
+      warn('FASTCACHE_DECORATOR', '@memoize(resolver) caches nothing. Write @memoize({ key: resolver }).');
+    }
+  } catch {
+    // A proxy may throw, and no decorator gets one that does.
+  }
+}
