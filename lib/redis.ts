@@ -18,6 +18,21 @@ export type {
   FleetStats,
   RedisClient,
 } from './redis/types';
+// A program that imports only this entry point must be able to name what its types are made of.
+export type {
+  ArgumentsCallback,
+  ArgumentsOf,
+  CacheInfo,
+  CacheParameters,
+  CacheStats,
+  ObjectsMode,
+  Promised,
+  ResultOf,
+  Storable,
+  UnhashablePolicy,
+  ValueCallback,
+  ValueOf,
+} from './wrap/types';
 
 /** Joins the processes that use this Redis and prefix. It opens one more connection, to hear of their changes. */
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {

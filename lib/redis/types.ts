@@ -1,11 +1,14 @@
 import type {
   AnyFunction,
-  Args,
+  ArgumentsOf,
   CacheInfo,
   CacheParameters,
   CacheStats,
   Options,
-  Result,
+  Promised,
+  ResultOf,
+  Storable,
+  ValueOf,
 } from '../wrap/types';
 
 /** A client or cluster of node-redis, ioredis or iovalkey. */
@@ -45,8 +48,6 @@ export interface FleetStats extends CacheStats {
   remote_hits: number;
 }
 
-type Value<F extends AnyFunction> = Awaited<Result<F>>;
-
 /** The members of a fleet's function. A change that cannot be made rejects with `ERR_FASTCACHE_STORE`. */
 export interface FleetMembers<F extends AnyFunction> {
   /** The original function. */
@@ -56,29 +57,32 @@ export interface FleetMembers<F extends AnyFunction> {
   readonly cache_stats: () => FleetStats;
   readonly cache_parameters: () => CacheParameters & { name: string; lease: number };
   /** Looks here and then in Redis, without counting. */
-  readonly cache_has: (...args: Args<F>) => Promise<boolean>;
-  readonly cache_peek: (...args: Args<F>) => Promise<Value<F> | undefined>;
+  readonly cache_has: (...args: ArgumentsOf<F>) => Promise<boolean>;
+  readonly cache_peek: (...args: ArgumentsOf<F>) => Promise<ValueOf<F> | undefined>;
   /** Drops one entry everywhere. True if Redis had it. */
-  readonly cache_delete: (...args: Args<F>) => Promise<boolean>;
-  readonly cache_set: (args: Readonly<Args<F>>, value: Value<F> | Promise<Value<F>>) => Promise<void>;
+  readonly cache_delete: (...args: ArgumentsOf<F>) => Promise<boolean>;
+  readonly cache_set: (
+    args: Readonly<ArgumentsOf<F>>,
+    value: Storable<F> | Promise<ValueOf<F>>,
+  ) => Promise<void>;
   /** Runs the function now. Its result replaces the entry everywhere on success. */
-  readonly cache_refresh: (...args: Args<F>) => Promise<Value<F>>;
+  readonly cache_refresh: (...args: ArgumentsOf<F>) => Promise<ValueOf<F>>;
   /** Drops this function's entries everywhere, and zeroes this process's counts. */
   readonly cache_clear: () => Promise<void>;
   /** Drops this function's entries that have any of the tags, everywhere. Gives how many this process had copies of. */
   readonly cache_invalidate: (...tags: string[]) => Promise<number>;
 }
 
-export type FleetFunction<F extends AnyFunction> = ([ReturnType<F>] extends [Promise<unknown>]
+export type FleetFunction<F extends AnyFunction> = ([ResultOf<F>] extends [Promise<unknown>]
   ? F
-  : (this: ThisParameterType<F>, ...args: Parameters<F>) => Promise<Awaited<ReturnType<F>>>) &
+  : Promised<F>) &
   FleetMembers<F>;
 
 export interface Fleet {
   /** Caches a function in this process and in Redis, so that each key is computed once among all processes. */
   readonly memoize: <F extends AnyFunction>(
     fn: F,
-    options: FleetFunctionOptions<NoInfer<F>>,
+    options: NoInfer<FleetFunctionOptions<F>>,
   ) => FleetFunction<F>;
   /** As `cache_invalidate`, for every function under this prefix. */
   readonly invalidate: (...tags: string[]) => Promise<number>;

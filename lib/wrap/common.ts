@@ -6,10 +6,16 @@ export { define_key } from '../keys/definitions';
 export { hash, hash_ordered, hash_unordered, is_hashable } from '../keys/hash';
 export { cache_of } from './cache-of';
 export type {
+  ArgumentsCallback,
+  ArgumentsOf,
+  AsyncMembers,
+  AsyncWrapper,
   Cached,
+  CachedAsync,
   CachedMethod,
   CacheInfo,
   CacheMembers,
+  CacheOf,
   CacheParameters,
   CacheStats,
   DisposeReason,
@@ -19,7 +25,12 @@ export type {
   Memoizer,
   ObjectsMode,
   Options,
+  Promised,
+  ResultOf,
+  Storable,
   UnhashablePolicy,
+  ValueCallback,
+  ValueOf,
   Wrapper,
 } from './types';
 

@@ -1,6 +1,10 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- only `any` lets every signature match and be inferred */
 
-export type AnyFunction = (this: any, ...args: any[]) => any;
+// A user's declaration files can name only what an entry point exports, but they can spell out an alias that this
+// file keeps to itself. So the entry points must export whatever this file does. The exception is `AnyFunction`,
+// which the compiler knows by its private name.
+type Callable = (this: any, ...args: any[]) => any;
+export type AnyFunction = Callable;
 
 /** The `code` of an error that the library throws. */
 export type ErrorCode =
@@ -52,35 +56,35 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   /** How object arguments compare. Default: `'hashable'` for `clru_cache`, `'identity'` for `memoize`. */
   objects?: ObjectsMode | undefined;
   /** Maps a call to the value that is keyed, by contents, in place of its arguments. */
-  key?: ((this: ThisParameterType<F>, ...args: Parameters<F>) => unknown) | null | undefined;
+  key?: ArgumentsCallback<F, unknown> | null | undefined;
   /** Makes `this` part of the key, by identity. Always on for a decorator. */
   method?: boolean | undefined;
   /**
    * Milliseconds that an entry lives from when its value was stored. A function is asked once for each result:
    * 0 or less keeps it out, and `Infinity` keeps it for good.
    */
-  ttl?: number | ((value: Awaited<ReturnType<F>>, ...args: Parameters<F>) => number) | null | undefined;
+  ttl?: number | ValueCallback<F, number> | null | undefined;
   /** For this many milliseconds after expiry, a call gets the old value and starts a refresh. Needs `ttl` and an async function. */
   stale_while_revalidate?: number | null | undefined;
   /** For this many milliseconds after expiry, a call whose run fails gets the old value. Needs `ttl`. */
   stale_if_error?: number | null | undefined;
   /** Labels an entry for `cache_invalidate` and `invalidate`. It is asked before each run. */
-  tags?: ((this: ThisParameterType<F>, ...args: Parameters<F>) => readonly string[]) | null | undefined;
+  tags?: ArgumentsCallback<F, readonly string[]> | null | undefined;
   /** Measures a result, or what it fulfils with. Needs `maxbytes`. */
-  size?: ((value: Awaited<ReturnType<F>>) => number) | null | undefined;
+  size?: ((value: ValueOf<F>) => number) | null | undefined;
   /** Called once for each stored value that leaves. It may call the cache, and its throw becomes a warning. */
-  dispose?: ((value: Awaited<ReturnType<F>>, reason: DisposeReason) => unknown) | null | undefined;
+  dispose?: ((value: ValueOf<F>, reason: DisposeReason) => unknown) | null | undefined;
   /** An entry does not keep alive the arguments that go by identity, and leaves when one is collected. */
   weak?: boolean | undefined;
   /** Gives each caller its own copy of the result: a deep one for `true`, or what the function makes. */
-  copy?: boolean | ((value: Awaited<ReturnType<F>>) => Awaited<ReturnType<F>>) | undefined;
+  copy?: boolean | ((value: ValueOf<F>) => ValueOf<F>) | undefined;
   /** The name under which all threads of the process share this cache. */
   shared?: string | null | undefined;
   /** The most bytes kept, as `size` or a shared cache measures them. Default with `shared`: 256 MiB. */
   maxbytes?: number | undefined;
   /** With `shared`: milliseconds to wait for another thread. Default: 30,000. */
   timeout?: number | undefined;
-  /** Treats a function that returns promises as if it were declared `async`. */
+  /** Treats a function as if it were declared `async`: its results and throws become promises. */
   async?: boolean | undefined;
 }
 
@@ -131,19 +135,122 @@ export interface CacheStats extends CacheInfo {
   bytes: number | null;
 }
 
-/** The union of a function's last six overloads. `Parameters` alone would see only the last. */
+type List = readonly unknown[];
+
+/** The arguments and result of a function's last ten overloads, in order. With fewer, the first is repeated. */
 type Overloads<F> = F extends {
-  (...args: infer A1): infer R1;
-  (...args: infer A2): infer R2;
-  (...args: infer A3): infer R3;
-  (...args: infer A4): infer R4;
-  (...args: infer A5): infer R5;
-  (...args: infer A6): infer R6;
+  (...args: infer A1 extends List): infer R1;
+  (...args: infer A2 extends List): infer R2;
+  (...args: infer A3 extends List): infer R3;
+  (...args: infer A4 extends List): infer R4;
+  (...args: infer A5 extends List): infer R5;
+  (...args: infer A6 extends List): infer R6;
+  (...args: infer A7 extends List): infer R7;
+  (...args: infer A8 extends List): infer R8;
+  (...args: infer A9 extends List): infer R9;
+  (...args: infer A10 extends List): infer R10;
 }
-  ? [A1, R1] | [A2, R2] | [A3, R3] | [A4, R4] | [A5, R5] | [A6, R6]
+  ? [[A1, R1], [A2, R2], [A3, R3], [A4, R4], [A5, R5], [A6, R6], [A7, R7], [A8, R8], [A9, R9], [A10, R10]]
   : never;
-export type Args<F extends AnyFunction> = Extract<Overloads<OmitThisParameter<F>>[0], unknown[]>;
-export type Result<F extends AnyFunction> = Overloads<OmitThisParameter<F>>[1];
+
+/** Whether two types are identical, which is more than that each is assignable to the other. */
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+
+/**
+ * Whether a function has overloads, of which `Parameters` and `ReturnType` see only the last.
+ *
+ * The types below choose with `{ one: X; many: Y }[Signatures<F>]`. Where `F` is a type parameter, a conditional
+ * type would stay open and accept nothing, but an index is looked up by the constraint of `F`.
+ */
+type Signatures<F extends AnyFunction> = F extends unknown
+  ? Same<Overloads<F>[0], Overloads<F>[9]> extends true
+    ? 'one'
+    : 'many'
+  : never;
+
+/**
+ * The arguments of a function, through any of its overloads. Where `F` is a type parameter, they are
+ * `Parameters<F>` or what its constraint takes, as for a call.
+ */
+export type ArgumentsOf<F extends AnyFunction> = {
+  one: Parameters<F> | Overloads<F>[0][0];
+  many: Parameters<F> | Overloads<F>[number][0];
+}[Signatures<F>];
+
+/** What a function returns, through any of its overloads. */
+export type ResultOf<F extends AnyFunction> = {
+  one: ReturnType<F>;
+  many: Overloads<F>[number][1];
+}[Signatures<F>];
+
+/** What a function returns or fulfils with, through any of its overloads. */
+export type ValueOf<F extends AnyFunction> = {
+  one: Awaited<ReturnType<F>>;
+  many: Awaited<Overloads<F>[number][1]>;
+}[Signatures<F>];
+
+/** What `cache_set` takes. The last part is for a `Promise<T>` in generic code, where `T` is no `Awaited<T>`. */
+export type Storable<F extends AnyFunction> =
+  ResultOf<F> | ValueOf<F> | (ResultOf<F> extends PromiseLike<infer Value> ? Value : never);
+
+type Tail<Items> = Items extends [] ? [] : Items extends [unknown?, ...infer Rest] ? Rest : Items;
+
+/** Makes one list of a union of lists: `[string] | [number, Date]` becomes `[string | number, Date?]`. */
+type Merged<Lists extends List> = [Lists] extends [[]]
+  ? []
+  : [Lists] extends [Tail<Lists>]
+    ? Lists[number][]
+    : [Lists] extends [[unknown, ...unknown[]]]
+      ? [Lists[0], ...Merged<Tail<Lists>>]
+      : [Lists[0]?, ...Merged<Tail<Lists>>];
+
+/** A function with one overload for each of a union of lists. */
+type Overloaded<This, Lists, Answer> = (
+  Lists extends List ? (each: (this: This, ...args: Lists) => Answer) => void : never
+) extends (all: infer All) => void
+  ? All
+  : never;
+
+/**
+ * A function that can be called with any of a union of lists. The first form gives types to parameters that
+ * have none. The second admits a function that tells the lists apart, and its generic signature keeps the
+ * compiler from taking the parameters' types from it too, which would leave them with none.
+ */
+type Taking<This, Lists extends List, Answer> =
+  | ((this: This, ...args: Merged<Lists>) => Answer)
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- only its presence counts
+  | (Overloaded<This, Lists, Answer> & (<_>(...args: any[]) => unknown));
+
+/** An option that is given the `this` and the arguments of a call. */
+export type ArgumentsCallback<F extends AnyFunction, Answer> = {
+  one: (this: ThisParameterType<F>, ...args: Parameters<F>) => Answer;
+  many: Taking<ThisParameterType<F>, ArgumentsOf<F>, Answer>;
+}[Signatures<F>];
+
+/** An option that is given the value and then the arguments of a call. */
+export type ValueCallback<F extends AnyFunction, Answer> = {
+  one: (value: Awaited<ReturnType<F>>, ...args: Parameters<F>) => Answer;
+  many: Taking<any, [value: ValueOf<F>, ...ArgumentsOf<F>], Answer>;
+}[Signatures<F>];
+
+/** As `ThisParameterType`, but a type parameter whose constraint needs no `this` needs none either. */
+type ThisOf<F> = { free: unknown; bound: ThisParameterType<F> }[F extends unknown
+  ? unknown extends ThisParameterType<F>
+    ? 'free'
+    : 'bound'
+  : never];
+
+type AsyncSignature<This, Args extends List, Value> = (this: This, ...args: Args) => Promise<Value>;
+
+type AsyncOverloads<This, Calls> = Calls extends [[infer Args extends List, infer Result], ...infer Rest]
+  ? AsyncSignature<This, Args, Awaited<Result>> & AsyncOverloads<This, Rest>
+  : unknown;
+
+/** The signatures of a function, each returning a promise. The compiler cannot carry type parameters over. */
+export type Promised<F extends AnyFunction> = {
+  one: AsyncSignature<ThisOf<F>, ArgumentsOf<F>, Awaited<ReturnType<F>>>;
+  many: AsyncOverloads<ThisParameterType<F>, Overloads<F>>;
+}[Signatures<F>];
 
 /** The members of a cached function. `Receiver` is `[instance]` where they take the instance first. */
 export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] = []> {
@@ -156,17 +263,15 @@ export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] 
   readonly cache_clear: () => void;
   readonly cache_parameters: () => CacheParameters;
   /** Looks without counting or changing the order. */
-  readonly cache_has: (...args: [...Receiver, ...Args<F>]) => boolean;
+  readonly cache_has: (...args: [...Receiver, ...ArgumentsOf<F>]) => boolean;
   /** Looks without counting or changing the order. */
-  readonly cache_peek: (...args: [...Receiver, ...Args<F>]) => Result<F> | undefined;
+  readonly cache_peek: (...args: [...Receiver, ...ArgumentsOf<F>]) => ResultOf<F> | undefined;
   /** Drops one entry. True if it was there. */
-  readonly cache_delete: (...args: [...Receiver, ...Args<F>]) => boolean;
+  readonly cache_delete: (...args: [...Receiver, ...ArgumentsOf<F>]) => boolean;
   /** Stores a value for an array of arguments, without counting. */
-  readonly cache_set: (
-    ...call: [...Receiver, args: Readonly<Args<F>>, value: Result<F> | Awaited<Result<F>>]
-  ) => void;
+  readonly cache_set: (...call: [...Receiver, args: Readonly<ArgumentsOf<F>>, value: Storable<F>]) => void;
   /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
-  readonly cache_refresh: (...args: [...Receiver, ...Args<F>]) => Result<F>;
+  readonly cache_refresh: (...args: [...Receiver, ...ArgumentsOf<F>]) => ResultOf<F>;
   /** Drops the entries that have any of the tags, and returns how many. */
   readonly cache_invalidate: (...tags: string[]) => number;
   /** Runs a synchronous callback under the cache's reentrant lock, and returns its result. */
@@ -178,31 +283,147 @@ export type CachedMethod<F extends AnyFunction> = F & CacheMembers<F, [instance:
 
 type Wrapped<F extends AnyFunction, Method> = [Method] extends [true] ? CachedMethod<F> : Cached<F>;
 
-/** Use as `@decorator`, in the standard manner or with `experimentalDecorators`. */
-interface Decorator {
-  <F extends AnyFunction>(member: F, context: { readonly kind: 'method' | 'getter' }): F;
-  <T>(target: object, name: string | symbol, member: TypedPropertyDescriptor<T>): TypedPropertyDescriptor<T>;
+/** The members of a function that `async: true` has made return promises. */
+export interface AsyncMembers<F extends AnyFunction, Receiver extends unknown[] = []> extends Omit<
+  CacheMembers<F, Receiver>,
+  'cache_peek' | 'cache_set' | 'cache_refresh'
+> {
+  /** Looks without counting or changing the order. */
+  readonly cache_peek: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>> | undefined;
+  /** Stores a value for an array of arguments, without counting. */
+  readonly cache_set: (
+    ...call: [...Receiver, args: Readonly<ArgumentsOf<F>>, value: Storable<F> | Promise<ValueOf<F>>]
+  ) => void;
+  /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
+  readonly cache_refresh: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>>;
 }
 
-/** Nothing more if the key function can take the calls of `F`; otherwise a demand that `F` cannot meet. */
-type Fitting<Key, F extends AnyFunction> = Key extends (...args: Parameters<F>) => unknown
-  ? unknown
-  : { 'the key option does not accept the arguments of this function': never };
+/** What `async: true` makes of a function that may return plain values. It keeps the function's properties. */
+export type CachedAsync<F extends AnyFunction, Receiver extends unknown[] = []> = Promised<F> &
+  AsyncMembers<F, Receiver> &
+  Omit<F, keyof CacheMembers<AnyFunction>>;
+
+type WrappedAsync<F extends AnyFunction, Method> = [Method] extends [true]
+  ? CachedAsync<F, [instance: ThisParameterType<F>]>
+  : CachedAsync<F>;
+
+/**
+ * Chooses by a condition that gives `'yes'` or `any`. While type parameters leave the condition open, this counts
+ * as `Yes`, since the compiler disregards a branch that is `any`.
+ */
+type Leniently<Condition extends 'yes', Yes, No> = { yes: Yes; [no: number]: No }[Condition];
+
+type PromiseFunction = (this: any, ...args: any[]) => Promise<unknown>;
+
+/** A result of type `any` counts as plain. */
+type Kind<Result> = Result extends Promise<unknown> ? (0 extends 1 & Result ? 'plain' : 'promise') : 'plain';
+
+/** A function can pass for a `PromiseFunction` by returning `any` or `never`, or by one overload alone. */
+type Returning<F extends AnyFunction> = {
+  one: Leniently<[ReturnType<F>] extends [never] ? any : 'yes', Kind<ReturnType<F>>, 'plain'>;
+  many: 'plain' extends Kind<ResultOf<F>> ? 'plain' : 'promise';
+}[Signatures<F>];
+
+/** A function that returns nothing but promises keeps its type, with its overloads and type parameters. */
+type WrappedPromising<F extends AnyFunction, Method> = {
+  promise: Wrapped<F, Method>;
+  plain: WrappedAsync<F, Method>;
+}[Returning<F>];
+
+/** A demand that no function meets, worded for the compiler's message. */
+type Misfit = { 'the key option does not accept the arguments of this function': never };
+
+/** This is apart from `Fitting` so that the condition is decided even if `Args` is a type parameter. */
+type Accepting<Key, Args extends List> = Key extends (...args: Args) => unknown ? CallableFunction : Misfit;
+
+/**
+ * Nothing more if the key function can take the calls of `F`; otherwise a demand that `F` cannot meet. "Nothing
+ * more" is `CallableFunction`, since beside `unknown` a generic function would lose its type parameters.
+ */
+type Fitting<Key, F extends AnyFunction> = {
+  one: Accepting<Key, Parameters<F>>;
+  many: Key extends Taking<any, ArgumentsOf<F>, unknown> ? CallableFunction : Misfit;
+}[Signatures<F>];
+
+/** As `Fitting`, for a method or a getter's value. Where a class's type parameters leave it open, it passes. */
+type FittingMember<Key, Member> = Leniently<
+  Key extends Taking<any, Member extends AnyFunction ? ArgumentsOf<Member> : [], unknown> ? 'yes' : any,
+  unknown,
+  Misfit
+>;
+
+/** Use as `@decorator`, in the standard manner or with `experimentalDecorators`. */
+interface Decorator<Key> {
+  <F extends AnyFunction>(
+    member: F & FittingMember<Key, F>,
+    context: { readonly kind: 'method' | 'getter' },
+  ): F;
+  <T>(
+    target: object,
+    name: string | symbol,
+    member: TypedPropertyDescriptor<T & FittingMember<Key, T>>,
+  ): TypedPropertyDescriptor<T>;
+}
 
 /** Options that wait for their function. */
-export interface Wrapper<Key = AnyFunction, Method = false> extends Decorator {
+export interface Wrapper<Key = AnyFunction, Method = false> extends Decorator<Key> {
   <F extends AnyFunction>(fn: F & Fitting<Key, F>): Wrapped<F, Method>;
 }
 
-export interface Memoizer extends Decorator {
+/** Options with `async: true` that wait for their function. One that always returns promises keeps its type. */
+export interface AsyncWrapper<Key = AnyFunction, Method = false> extends Decorator<Key> {
+  <F extends PromiseFunction>(fn: F & Fitting<Key, F>): WrappedPromising<F, Method>;
+  <F extends AnyFunction>(fn: F & Fitting<Key, F>): WrappedAsync<F, Method>;
+}
+
+type OptionsFor<F extends AnyFunction, Method> = NoInfer<Options<F>> & { method?: Method | undefined };
+type OptionsAlone<Key, Method> = Omit<Options, 'key'> & {
+  key?: Key | null | undefined;
+  method?: Method | undefined;
+};
+
+/** Only `any` is of this type. Options without a type are caught by it before they can pass for `async: true`. */
+type Untyped = { async: { readonly untyped: never } };
+
+// `Memoizer` has two parts, because a call tries the later part first, while a library that infers from it, such
+// as reselect, sees only the very last signature. `(fn, options?)` has to come first for one and last for the other.
+export interface Memoizer {
+  (maxsize?: number | null, typed?: boolean, state?: object | null, unhashable?: UnhashablePolicy): Wrapper;
+  <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
+    options: OptionsAlone<Key, Method> & Untyped,
+  ): Wrapper<Key, Method>;
+  <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
+    options: OptionsAlone<Key, Method> & { async: true },
+  ): AsyncWrapper<Key, Method>;
+  <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
+    options: OptionsAlone<Key, Method>,
+  ): Wrapper<Key, Method>;
+  <F extends AnyFunction>(member: F, context: { readonly kind: 'method' | 'getter' }): F;
+  <T>(target: object, name: string | symbol, member: TypedPropertyDescriptor<T>): TypedPropertyDescriptor<T>;
+  // A wrong call is explained by the last signature that was tried, so this repeats the usual one.
   <F extends AnyFunction, Method extends boolean = false>(
     fn: F,
-    options?: Options<NoInfer<F>> & { method?: Method | undefined },
+    options: OptionsFor<F, Method>,
   ): Wrapped<F, Method>;
-  <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
-    options: Omit<Options, 'key'> & { key?: Key | null | undefined; method?: Method | undefined },
-  ): Wrapper<Key, Method>;
-  (maxsize?: number | null, typed?: boolean, state?: object | null, unhashable?: UnhashablePolicy): Wrapper;
+}
+
+export interface Memoizer {
+  <F extends AnyFunction, Method extends boolean = false>(
+    fn: F,
+    options: OptionsFor<F, Method> & Untyped,
+  ): Wrapped<F, Method>;
+  <F extends PromiseFunction, Method extends boolean = false>(
+    fn: F,
+    options: OptionsFor<F, Method> & { async: true },
+  ): WrappedPromising<F, Method>;
+  <F extends AnyFunction, Method extends boolean = false>(
+    fn: F,
+    options: OptionsFor<F, Method> & { async: true },
+  ): WrappedAsync<F, Method>;
+  <F extends AnyFunction, Method extends boolean = false>(
+    fn: F,
+    options?: OptionsFor<F, Method>,
+  ): Wrapped<F, Method>;
 }
 
 export interface CacheOf {
