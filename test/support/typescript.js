@@ -21,6 +21,22 @@ function createProject() {
   return folder;
 }
 
+/** A folder in which the package is a copy, as after an install. A link would let `tsc` name any of its files. */
+function createInstalledProject() {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'fastcache-test-'));
+  afterAll(() => fs.rmSync(folder, { recursive: true }));
+  for (const name of ['package.json', 'dist']) {
+    fs.cpSync(path.join(ROOT, name), path.join(folder, 'node_modules', 'fastcache', name), {
+      recursive: true,
+    });
+  }
+  for (const name of ['package.json', 'dist/reselect.d.ts']) {
+    const file = path.join('node_modules', 'reselect', name);
+    fs.cpSync(path.join(ROOT, file), path.join(folder, file));
+  }
+  return folder;
+}
+
 /** Runs the real `tsc` on files in a project. */
 function tsc(folder, args) {
   const common = [
@@ -37,4 +53,4 @@ function tsc(folder, args) {
   return runNode([require.resolve('typescript/bin/tsc'), ...common, ...args], { cwd: folder });
 }
 
-module.exports = { createProject, tsc };
+module.exports = { createInstalledProject, createProject, tsc };
