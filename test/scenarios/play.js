@@ -55,7 +55,7 @@ async function toolsFor(store, options) {
  */
 function playScenarios(store) {
   describe.each(Object.entries(TABLE))('%s', (_, scenarios) => {
-    for (const [name, { options = {}, play, expected, except = {}, counts = {}, unmended }] of Object.entries(
+    for (const [name, { options = {}, play, expected, except = {}, counts = {} }] of Object.entries(
       scenarios,
     )) {
       const refused = store.refuses?.find((option) => option in options);
@@ -67,7 +67,7 @@ function playScenarios(store) {
         });
         continue;
       }
-      (unmended?.includes(store.kind) ? test.failing : test)(name, async () => {
+      (store.unmended?.test(name) ? test.failing : test)(name, async () => {
         const tools = await toolsFor(store, options);
         expect(await play(tools)).toEqual(store.kind in except ? except[store.kind] : expected);
         expect({ ...tools.f.cache_stats(), runs: tools.runs.length }).toMatchObject(counts);

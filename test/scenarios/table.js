@@ -116,7 +116,6 @@ const refreshes = {
       return [await refreshed, await joined];
     },
     expected: ['rejected: down', 'rejected: down'],
-    unmended: ['redis'],
   },
   'a refresh that fails keeps the stored value': {
     async play({ set, refresh, run, peek }) {
@@ -145,7 +144,6 @@ const refreshes = {
       return [...seen, await peek()];
     },
     expected: ['run 0', 'run 1', 'run 2', 'run 3'],
-    unmended: ['threads', 'redis'],
   },
   ...each(
     [
@@ -180,12 +178,10 @@ const refreshes = {
         [`a refresh that fails does not discard ${earlier} that is still running`]: {
           play: race([1, 'fails'], [0, 'gives']),
           expected: ['earlier', 'rejected: later', 'earlier'],
-          unmended: ['threads', 'redis'],
         },
         [`a refresh that fails does not discard the result of ${earlier}`]: {
           play: race([0, 'gives'], [1, 'fails']),
           expected: ['earlier', 'rejected: later', 'earlier'],
-          unmended: ['threads', 'redis'],
         },
         [`a refresh is stored though ${earlier} has failed meanwhile`]: {
           play: race([0, 'fails'], [1, 'gives']),
@@ -207,7 +203,6 @@ const refreshes = {
       return [await first, await second, await refreshed, await call()];
     },
     expected: ['miss', 'miss', 'refresh', 'refresh'],
-    unmended: ['threads'],
   },
   'a refresh whose result is not to be kept drops the stored value, but no later refresh': {
     options: { ttl: (value) => (value === 'unwanted' ? 0 : MINUTE) },
@@ -435,7 +430,6 @@ const oldValues = {
       return [served, await refreshed];
     },
     expected: ['old', 'new'],
-    unmended: ['redis'],
   },
   'the window must still be open when the run fails': {
     options: { ttl: OLD_EXPIRES, stale_if_error: 200 },
