@@ -1,45 +1,50 @@
-// Random combinations of options, with a fake clock, promises that settle in any order, and user code that re-enters.
+// Random combinations of options, with a fake clock, promises that settle in any order or never, and user code that re-enters.
 
 const fc = require('fast-check');
 const { deferred } = require('./support/engines');
+const { loadInternals } = require('./support/internals');
 const { NaiveCache } = require('./support/naive-cache');
 
 const SETTINGS = {
   seed: Number(process.env.FASTCACHE_SEED ?? 20261221),
   numRuns: Number(process.env.FASTCACHE_RUNS ?? 600),
 };
-const KEYS = [0, 1, 'two', new (class Three {})()];
+const KEYS = [0, 1, 'two', new (class Three {})(), 1n, NaiveCache.UNHASHABLE];
 const TAGS = ['even', 'odd', 'first'];
 
 const some = (...values) => fc.constantFrom(undefined, ...values);
 
-const optionSets = fc
-  .record({
-    async: fc.boolean(),
-    maxsize: some(1, 2, 3),
-    ttl: some(10, 10, (value) => [10, 0, 25, Infinity][Math.abs(value) % 4]),
-    stale_while_revalidate: some(8),
-    stale_if_error: some(5, 20),
-    tags: some((key) => (key === 0 ? ['even', 'first'] : [TAGS[KEYS.indexOf(key) % 2]])),
-    size: some((value) => Math.abs(value) % 7),
-    copy: some(true),
-    method: some(true),
-    key: some((key) => [key]),
-    state: some([]),
-    objects: some('value'),
-    weak: some(true),
-  })
-  .map((options) => ({
-    ...options,
-    maxbytes: options.size && 5,
-    stale_while_revalidate: options.ttl && options.async ? options.stale_while_revalidate : undefined,
-    stale_if_error: options.ttl && options.stale_if_error,
-  }));
+const CHOICES = {
+  async: fc.boolean(),
+  maxsize: some(1, 2, 3),
+  ttl: some(10, 10, (value) => [10, 0, 25, Infinity][Math.abs(value) % 4]),
+  stale_while_revalidate: some(8),
+  stale_if_error: some(5, 20),
+  tags: some((key) => (key === 0 ? ['even', 'first'] : [key === 'two' ? 'even' : 'odd'])),
+  size: some((value) => Math.abs(value) % 7),
+  copy: some(true),
+  method: some(true),
+  key: some((key) => [key]),
+  state: some([0]),
+  objects: some('value', 'hashable'),
+  typed: some(false),
+  weak: some(true),
+};
+
+const optionSets = fc.record(CHOICES).map((options) => ({
+  ...options,
+  unhashable: 'ignore',
+  maxbytes: options.size && 5,
+  stale_while_revalidate: options.ttl && options.async ? options.stale_while_revalidate : undefined,
+  stale_if_error: options.ttl && options.stale_if_error,
+}));
 
 const TYPES = {
   call: 12,
   settle: 8,
-  tick: 5,
+  tick: 4,
+  sleep: 1,
+  change_state: 1,
   cache_refresh: 2,
   cache_set: 1,
   cache_delete: 1,
@@ -53,9 +58,11 @@ const stepAt = (depth) =>
     type: fc.constantFrom(
       ...Object.entries(TYPES).flatMap(([type, weight]) => Array(2 * weight).fill(type)),
       'cache_clear',
+      'clear_all',
     ),
     n: fc.nat(11),
     fails: fc.nat(3).map((n) => n === 0),
+    hangs: fc.nat(9).map((n) => n === 0),
     inner:
       depth === 0
         ? fc.constant([])
@@ -67,14 +74,17 @@ const drain = async () => {
 };
 
 /** Plays the steps on what `make` wraps. `make` also gets a function that does any step, for its callbacks. */
-async function play(make, steps, { async }, clock) {
+async function play(make, steps, { async, state, key, objects }, clock) {
   const seen = [];
+  // An object that goes by identity is never unhashable.
+  const keys = key || objects ? KEYS : KEYS.slice(0, -1);
   const pending = [];
   let current;
   let runs = 0;
   const cache = make(() => {
-    const [{ inner, fails }, run] = [current, ++runs];
+    const [{ inner, fails, hangs }, run] = [current, ++runs];
     inner.forEach(perform);
+    if (async && hangs) return new Promise(() => {});
     if (async) return pending[pending.push({ ...deferred(), run }) - 1].promise;
     if (fails) throw run;
     return run;
@@ -82,7 +92,7 @@ async function play(make, steps, { async }, clock) {
 
   function perform(step) {
     const { type, n } = step;
-    const key = KEYS[n % KEYS.length];
+    const key = keys[n % keys.length];
     const note = { type, key };
     const got = (value) => (note.value = value);
     const threw = (error) => (note.error = error);
@@ -90,6 +100,8 @@ async function play(make, steps, { async }, clock) {
     seen.push(note);
     try {
       if (type === 'tick') clock.now += n;
+      else if (type === 'sleep') [(clock.now += n), (clock.asleep += n)];
+      else if (type === 'change_state') state?.fill(n % 2);
       else if (type === 'settle')
         pending
           .splice(n % pending.length, 1)
@@ -108,7 +120,8 @@ async function play(make, steps, { async }, clock) {
     }
   }
 
-  clock.now = 0;
+  clock.now = clock.asleep = 0;
+  state?.fill(0);
   const last = (type) => ({ type, n: 0, inner: [] });
   for (const step of [...steps, last('cache_stats'), last('cache_clear')]) {
     perform(step);
@@ -121,18 +134,29 @@ async function play(make, steps, { async }, clock) {
   return seen;
 }
 
+test('the model leaves out no option that works in memory', () => {
+  const { ROWS } = loadInternals('options/table');
+  const inMemory = ROWS.filter(([, row]) => row.worksIn.includes('memory')).map(([name]) => name);
+  // scenarios/model.js has the last two.
+  const others = ['unhashable', 'maxbytes', 'dispose', 'shared', 'timeout'];
+  expect([...Object.keys(CHOICES), ...others].sort()).toEqual(inMemory.sort());
+});
+
 describe.each([
   ['the addon', 'fastcache'],
   ['the pure engine', 'fastcache/pure'],
 ])('%s', (_, entry) => {
-  const { memoize, cache_of } = require(entry);
-  const clock = { now: 0 };
-  beforeEach(() => jest.spyOn(performance, 'now').mockImplementation(() => clock.now));
+  const { memoize, cache_of, clear_all } = require(entry);
+  const clock = { now: 0, asleep: 0 };
+  beforeEach(() => {
+    jest.spyOn(performance, 'now').mockImplementation(() => clock.now - clock.asleep);
+    jest.spyOn(Date, 'now').mockImplementation(() => clock.now);
+  });
   afterEach(() => jest.restoreAllMocks());
 
   function real(fn, options, length) {
     const self = { f: memoize(Object.defineProperty(fn, 'length', { value: length }), options) };
-    return { ...cache_of(self, 'f'), cache_clear: self.f.cache_clear, call: (key) => self.f(key) };
+    return { ...cache_of(self, 'f'), cache_clear: self.f.cache_clear, clear_all, call: (key) => self.f(key) };
   }
 
   const steps = fc.array(stepAt(2), { maxLength: 60, size: 'max' });
@@ -185,11 +209,16 @@ describe.each([
         for (const { type, key, value, error } of seen) {
           if (typeof error === 'object') faults.push(error);
           if ((type !== 'call' && type !== 'cache_refresh') || value === undefined) continue;
-          if ((keys.get(value) ?? key) !== key) faults.push(`${value} for two keys`);
-          keys.set(value, key);
+          const same = key === 1n && options.typed === false ? 1 : key;
+          if ((keys.get(value) ?? same) !== same) faults.push(`${value} for two keys`);
+          keys.set(value, same);
         }
         left.length = 0;
-        const held = await Promise.all(KEYS.map((key) => cache.cache_has(key) && cache.cache_peek(key)));
+        const held = await Promise.all(
+          KEYS.slice(0, 4).map(
+            (key) => cache.cache_has(key) && Promise.race([cache.cache_peek(key), drain()]),
+          ),
+        );
         faults.push(...held.filter((value) => disposed.has(value)));
         const bytes = held.reduce((sum, value) => sum + (value && options.size ? options.size(value) : 0), 0);
         expect([faults, cache.cache_stats().bytes >= bytes, cache.cache_stats().bytes <= 5]).toEqual([

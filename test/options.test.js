@@ -81,6 +81,13 @@ onBothEngines(({ clru_cache, lru_cache, memoize, version }, entry) => {
     );
     expect(() => memoize(class {})).toThrow(errorWith('INVALID_ARGUMENT', /class/));
     expect(() => memoize()(42)).toThrow(errorWith('INVALID_ARGUMENT', /function.*42/));
+    expect(() => memoize(undefined, { ttl: 5 })).toThrow(
+      errorWith('INVALID_ARGUMENT', /function.*undefined.*import/),
+    );
+    expect(() => memoize(Promise.resolve(double))).toThrow(errorWith('INVALID_ARGUMENT', /not the promise/));
+    expect(() => memoize({ default: double }, { ttl: 5 })).toThrow(
+      errorWith('INVALID_ARGUMENT', /default export/),
+    );
     expect(() => memoize({}, double)).toThrow(errorWith('INVALID_ARGUMENT', /comes first/));
     expect(() => memoize(double, double)).toThrow(errorWith('INVALID_OPTION', /key:/));
     expect(() => memoize(async () => {}, { async: false })).toThrow(errorWith('INVALID_OPTION', /'async'/));

@@ -12,6 +12,7 @@ import { Disposer } from './disposer';
 import { Entry, type LocalCall } from './entry';
 import { Expiry } from './expiry';
 import type { Contents, LocalCache } from './local-cache';
+import type { OwnerWatch } from './owner-watch';
 import { Owners } from './owners';
 import { Sizes } from './sizes';
 
@@ -40,16 +41,14 @@ export class Entries implements Contents, Observer {
     private readonly cache: LocalCache<Contents>,
     private readonly policy: Policy,
     tagListener: TagListener | undefined,
+    ownerWatch: OwnerWatch | undefined,
   ) {
     const { settings } = cache;
     const { maxsize, maxbytes = Infinity, size, dispose } = settings;
     // Only a bounded store keeps an order.
     const store = (this.store = new Store(cache, maxsize ?? (size ? Slot.Most : null), this));
     this.copier = copierFor(settings.copy);
-    this.owners =
-      settings.method || settings.weak
-        ? new Owners(store, settings, (entries) => this.dropAll(entries, 'evicted'))
-        : undefined;
+    this.owners = settings.method || settings.weak ? new Owners(store, settings, ownerWatch) : undefined;
     this.expiry = policy.expires ? new Expiry(store, cache.engine, policy.grace) : undefined;
     this.sizes = size && new Sizes(store, size, maxbytes);
     this.disposer = dispose && new Disposer(store, dispose, nameOf(cache.original));

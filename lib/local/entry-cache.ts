@@ -14,6 +14,7 @@ import type { Entry, LocalCall } from './entry';
 import { CLEAR_ALL, cachesByTag, cachesToClear } from './every-cache';
 import { isFresh, overdueBy } from './expiry';
 import { LocalCache } from './local-cache';
+import { OwnerWatch } from './owner-watch';
 
 /** A cache in memory whose entries have a life of their own. It decides what each call gets. */
 export class EntryCache extends LocalCache<Entries> implements Cache {
@@ -21,6 +22,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
   private policy!: Policy;
   private tagListener: TagListener | undefined = undefined;
   private clearListener: TagListener | undefined = undefined;
+  private ownerWatch: OwnerWatch | undefined = undefined;
   /** Whether `clear_all` will find it. */
   private isListed = false;
 
@@ -29,7 +31,10 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     this.policy ??= new Policy(settings);
     if (settings.tags) this.tagListener ??= cachesByTag.enrol(this);
     if (settings.tags || settings.dispose) this.clearListener ??= cachesToClear.enrol(this);
-    return new Entries(this, this.policy, this.tagListener);
+    // In a bounded cache, a collected instance's entries age out by themselves.
+    if (settings.weak || (settings.method && settings.maxsize === null))
+      this.ownerWatch ??= new OwnerWatch((entries) => this.contents().dropAll(entries, 'evicted'));
+    return new Entries(this, this.policy, this.tagListener, this.ownerWatch);
   }
 
   /* eslint-disable prefer-rest-params, @typescript-eslint/no-this-alias */

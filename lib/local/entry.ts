@@ -4,6 +4,7 @@ import type { Slot } from '../engine/engine';
 import type { Watch } from '../keys/key-builder';
 import type { Refresh } from '../store/refreshes';
 import { VACANT } from '../store/slots';
+import type { CollectionListener } from '../support/collection';
 import type { DisposeReason } from '../types';
 
 export interface LocalCall extends Call {
@@ -48,10 +49,16 @@ export class Entry {
   coarse: CoarseClock | undefined = undefined;
   /** The end by that clock. It is rounded down, since V8 keeps a small integer in the entry itself. */
   roughEnd = 0;
-  siblings: Set<Entry>[] | undefined = undefined;
+  siblings: OwnedEntries[] | undefined = undefined;
   bytes = 0;
   value: unknown = VACANT;
   reason: DisposeReason | undefined = undefined;
 
   constructor(readonly slot: Slot) {}
+}
+
+/** The entries that one object owns in one cache. */
+export class OwnedEntries extends Set<Entry> {
+  /** What hears of that object's collection, once it is watched. */
+  listener: CollectionListener | undefined = undefined;
 }

@@ -1,6 +1,4 @@
-interface Count {
-  size: number;
-}
+import { type CollectionListener, stopWatching, watchForCollection } from '../support/collection';
 
 const enum Many {
   /** Up to this many entries, each count is watched from the start. */
@@ -9,10 +7,22 @@ const enum Many {
 }
 
 /** The number of one instance's entries. It leads to none of them, since what is watched cannot die young. */
-export class InstanceCount implements Count {
+export class InstanceCount {
   size = 0;
   /** Where the number is: here, until it has to outlive this object. */
-  home: Count = this;
+  home: { size: number } = this;
+}
+
+/** Takes an instance's entries off the total once its count has been collected. */
+class WatchedCount implements CollectionListener {
+  constructor(
+    public size: number,
+    private readonly total: LiveCount,
+  ) {}
+
+  collected(): void {
+    this.total.size -= this.size;
+  }
 }
 
 /**
@@ -20,12 +30,8 @@ export class InstanceCount implements Count {
  * the rest of a miss, so many are watched in batches, and one by one only where some outlive a collection.
  * Speed: "a getter of short-lived instances" takes 1.4 times as long without batches.
  */
-export class LiveCount implements Count {
+export class LiveCount {
   size = 0;
-  private readonly collected = new FinalizationRegistry<Count | (() => void)>((held) => {
-    if (typeof held === 'function') held();
-    else this.size -= held.size;
-  });
   private counts: InstanceCount[] = [];
   private batch: object | undefined = undefined;
 
@@ -37,20 +43,27 @@ export class LiveCount implements Count {
     return this.batch;
   }
 
+  close(): void {
+    stopWatching(this);
+  }
+
   private watch(count: InstanceCount): void {
-    this.collected.register(count, (count.home = { size: count.size }));
+    const watched = new WatchedCount(count.size, this);
+    count.home = watched;
+    watchForCollection(count, watched, this);
   }
 
   private startBatch(): void {
     const counts: InstanceCount[] = (this.counts = []);
-    this.collected.register((this.batch = {}), () => {
+    const forgetAll = (): void => {
       for (const count of counts.splice(0)) this.size -= count.size;
-    });
+    };
     const watchSurvivors = (): void => {
       if (this.counts === counts) this.batch = undefined;
       for (const count of counts.splice(0)) this.watch(count);
     };
+    watchForCollection((this.batch = {}), { collected: forgetAll }, this);
     // Nothing holds this target, so it goes at the next full collection. If the batch does too, that comes first.
-    this.collected.register({}, () => void Promise.resolve().then(watchSurvivors));
+    watchForCollection({}, { collected: () => void Promise.resolve().then(watchSurvivors) }, this);
   }
 }

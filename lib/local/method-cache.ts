@@ -31,7 +31,7 @@ class InstanceEntries implements Observer {
     earlier?: InstanceEntries,
   ) {
     this.count = earlier?.count ?? new InstanceCount();
-    this.batch = earlier ? earlier.batch : all.enrol(this.count);
+    this.batch = earlier ? earlier.batch : all.total.enrol(this.count);
   }
 
   toStore(): Store {
@@ -46,23 +46,26 @@ class InstanceEntries implements Observer {
 
   added(): void {
     this.count.home.size++;
-    this.all.size++;
+    this.all.total.size++;
   }
 
   removed(): void {
     this.count.home.size--;
-    this.all.size--;
+    this.all.total.size--;
   }
 }
 
 /** The entries of all instances since the last clear. Each instance's are attached to it, under this object. */
-class Instances extends LiveCount implements Contents {
+class Instances implements Contents {
   readonly evictions = 0;
+  readonly total = new LiveCount();
   /** An object to stand for each `this` that is not one. */
   private readonly standIns = new Map<unknown, object>();
 
-  constructor(readonly owner: Wrapping) {
-    super();
+  constructor(readonly owner: Wrapping) {}
+
+  get size(): number {
+    return this.total.size;
   }
 
   of(self: unknown): InstanceEntries {
@@ -80,8 +83,12 @@ class Instances extends LiveCount implements Contents {
     attachments.set(this, new InstanceEntries(this, own));
   }
 
-  // The entries go with this object, and their arguments go by identity under any definition.
-  close(): void {}
+  /** The entries go with this object. */
+  close(): void {
+    this.total.close();
+  }
+
+  /** The arguments go by identity under any definition. */
   forgetDefined(): void {}
 
   private standInFor(self: unknown): object {

@@ -4,13 +4,14 @@ import type { Store } from '../store/store';
 import { attachmentsOf } from '../support/attachments';
 import { is } from '../support/built-ins';
 import { isObject } from '../support/kinds';
-import type { Entry, LocalCall } from './entry';
+import { type Entry, type LocalCall, OwnedEntries } from './entry';
+import type { OwnerWatch } from './owner-watch';
 
 /** What one cache knows of an object that it must not keep alive. It is attached to that object, and goes with it. */
 interface Owner {
   /** Either of these two may stand for the object in a key. */
   readonly id: number;
-  readonly entries: Set<Entry>;
+  readonly entries: OwnedEntries;
 }
 
 type Chain = WeakMap<object, unknown>;
@@ -28,17 +29,12 @@ export class Owners {
   /** An object has one record as an instance and another as an argument, each attached under its own key. */
   private readonly asInstance = {};
   private readonly asArgument = {};
-  private readonly collected: FinalizationRegistry<Set<Entry>> | undefined;
 
   constructor(
     private readonly store: Store,
     private readonly settings: Settings,
-    onCollected: (entries: Set<Entry>) => void,
-  ) {
-    // In a bounded cache, a collected instance's entries age out by themselves.
-    this.collected =
-      settings.maxsize === null || settings.weak ? new FinalizationRegistry(onCollected) : undefined;
-  }
+    private readonly watch: OwnerWatch | undefined,
+  ) {}
 
   /** What is keyed for a call: its parts, after the instance if that counts, and with no owner among them. */
   keyOf(call: LocalCall): List {
@@ -64,15 +60,14 @@ export class Owners {
     const hasInstance = this.settings.method && isObject(self);
     entry.siblings = owners?.map((object, at) => {
       const owner = ownerOf(object, at === 0 && hasInstance ? this.asInstance : this.asArgument);
-      if (owner.entries.size === 0) this.collected?.register(owner, owner.entries, owner.entries);
+      if (owner.entries.size === 0) this.watch?.start(owner, owner.entries);
       return owner.entries.add(entry);
     });
   }
 
   remove(entry: Entry): void {
     for (const siblings of entry.siblings ?? []) {
-      // A registration takes memory until the event loop turns, long after its entry may have been evicted.
-      if (siblings.delete(entry) && siblings.size === 0) this.collected?.unregister(siblings);
+      if (siblings.delete(entry) && siblings.size === 0) this.watch?.stop(siblings);
     }
   }
 
@@ -113,7 +108,7 @@ export class Owners {
 function ownerOf(object: object, role: object): Owner {
   const attachments = attachmentsOf(object);
   let owner = attachments.get(role) as Owner | undefined;
-  if (owner === undefined) attachments.set(role, (owner = { id: ++lastId, entries: new Set() }));
+  if (owner === undefined) attachments.set(role, (owner = { id: ++lastId, entries: new OwnedEntries() }));
   return owner;
 }
 

@@ -1,6 +1,7 @@
+import { type CollectionListener, watchForCollection } from './collection';
 import { TagIndex, type TagListener } from './tag-index';
 
-interface Listing<Holder extends object> {
+interface Listing<Holder extends object> extends CollectionListener {
   /** Undefined once the holder is known to have been collected. */
   holder: WeakRef<Holder> | undefined;
   tags: number;
@@ -12,16 +13,18 @@ interface Listing<Holder extends object> {
  */
 export class TagDirectory<Holder extends object> {
   private readonly index = new TagIndex<Listing<Holder>>();
-  private collected: FinalizationRegistry<Listing<Holder>> | undefined = undefined;
   /** How many tags are listed in all, and how many of them for holders that are gone. */
   private listed = 0;
   private orphaned = 0;
 
   /** Gives what the holder must tell of its tags. */
   enrol(holder: Holder): TagListener {
-    const listing: Listing<Holder> = { holder: new WeakRef(holder), tags: 0 };
-    this.collected ??= new FinalizationRegistry(this.forget.bind(this));
-    this.collected.register(holder, listing);
+    const listing: Listing<Holder> = {
+      holder: new WeakRef(holder),
+      tags: 0,
+      collected: () => this.forget(listing),
+    };
+    watchForCollection(holder, listing);
     return {
       add: (tag) => {
         this.index.add(listing, tag);

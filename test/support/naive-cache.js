@@ -1,6 +1,11 @@
 // All that the manual says of an unshared cache, as plainly as can be: lists, searched from end to end.
 
 class NaiveCache {
+  static UNHASHABLE = [];
+  static {
+    NaiveCache.UNHASHABLE.push(NaiveCache.UNHASHABLE);
+  }
+
   /** Stored runs, newest last. */
   entries = [];
   running = [];
@@ -13,11 +18,27 @@ class NaiveCache {
   }
 
   isOver = (entry, extra = 0) => this.clock.now >= entry.expires + extra;
-  find = (key) => this.entries.find((entry) => entry.key === key);
+  isFor = (run, key) => run.key === key && run.state === this.seenState;
+  find = (key) => this.entries.find((entry) => this.isFor(entry, key));
   refreshesOf = (entry) => this.running.filter((run) => run.replaces === entry);
   refreshOf = (entry) => this.refreshesOf(entry).at(-1);
   isUsable = (entry, window) =>
     window > 0 && this.entries.includes(entry) && !entry.pending && !this.isOver(entry, window);
+
+  /** Only a change of the state that the cache gets to see keeps a result out. It is an object for each sighting. */
+  readState() {
+    const [value] = this.options.state ?? [];
+    if (this.sighting === undefined || value !== this.seenState) this.sighting = {};
+    this.seenState = value;
+    return this.sighting;
+  }
+
+  /** The key for an argument, or undefined if there can be none. */
+  keyOf(given) {
+    this.readState();
+    if (given === NaiveCache.UNHASHABLE) return undefined;
+    return typeof given === 'bigint' && this.options.typed === false ? Number(given) : given;
+  }
 
   remove(entry, reason) {
     this.entries = this.entries.filter((other) => other !== entry);
@@ -65,6 +86,7 @@ class NaiveCache {
       bytes: 0,
       tags: this.options.tags?.(key) ?? [],
     };
+    Object.assign(run, { state: this.seenState, sighting: this.sighting });
     this.running.push(run);
     return run;
   }
@@ -74,6 +96,11 @@ class NaiveCache {
   }
 
   admit(run, value) {
+    if (this.readState() !== run.sighting) {
+      run.wanted = false;
+      if (run.replaces) run.replaces = null;
+      return;
+    }
     const { ttl = Infinity, size, maxbytes } = this.options;
     const pendingLife = run.inBackground ? run.replaces.life : Infinity;
     run.life = typeof ttl === 'number' ? ttl : run.pending ? pendingLife : ttl(value);
@@ -96,7 +123,12 @@ class NaiveCache {
     const old = run.replaces;
     if (old === undefined || old === null) {
       this.end(run);
-      if (old === undefined && run.wanted && !this.find(run.key)) this.store(run, value);
+      if (
+        old === undefined &&
+        run.wanted &&
+        !this.entries.some((other) => other.key === run.key && other.state === run.state)
+      )
+        this.store(run, value);
       return;
     }
     const later = this.refreshesOf(old).slice(this.refreshesOf(old).indexOf(run) + 1);
@@ -149,8 +181,14 @@ class NaiveCache {
     return entry;
   }
 
-  call(key) {
+  runUncached() {
+    return this.run(Object.assign(this.begin(undefined), { wanted: false }));
+  }
+
+  call(given) {
     const { counts, options } = this;
+    const key = this.keyOf(given);
+    if (key === undefined) return (counts.misses++, this.runUncached());
     const entry = this.touch(key);
     if (entry && !this.isOver(entry)) return (counts.hits++, entry.result);
     const refresh = entry && this.refreshOf(entry);
@@ -185,18 +223,28 @@ class NaiveCache {
     return run.result;
   }
 
-  cache_refresh = (key) => this.run(this.begin(key, this.touch(key)));
-  cache_has = (key) => this.find(key) !== undefined && !this.isOver(this.find(key));
+  cache_refresh(given) {
+    const key = this.keyOf(given);
+    return key === undefined ? this.runUncached() : this.run(this.begin(key, this.touch(key)));
+  }
 
-  cache_delete(key, reason = 'deleted') {
-    const had = this.cache_has(key);
-    for (const run of this.running) if (run.key === key && run.replaces === undefined) run.wanted = false;
+  cache_has(given) {
+    const entry = this.find(this.keyOf(given));
+    return entry !== undefined && !this.isOver(entry);
+  }
+
+  cache_delete(given, reason = 'deleted') {
+    const [had, key] = [this.cache_has(given), this.keyOf(given)];
+    for (const run of this.running)
+      if (this.isFor(run, key) && run.replaces === undefined) run.wanted = false;
     if (this.find(key)) this.remove(this.find(key), reason);
     return had;
   }
 
-  cache_set([key], value) {
-    this.cache_delete(key, 'replaced');
+  cache_set([given], value) {
+    const key = this.keyOf(given);
+    if (key === undefined) return;
+    this.cache_delete(given, 'replaced');
     this.keep(this.begin(key), this.options.async ? Promise.resolve(value) : value, false);
   }
 
@@ -212,7 +260,10 @@ class NaiveCache {
     for (const run of this.running) run.wanted = false;
     for (const entry of this.entries) this.remove(entry, 'cleared');
     Object.assign(this.counts, { hits: 0, misses: 0, evictions: 0, errors: 0 });
+    this.sighting = undefined;
   }
+
+  clear_all = () => this.cache_clear();
 
   cache_stats() {
     this.sweep();

@@ -1,0 +1,96 @@
+// Random stories, with runs that overlap, fail and hang. A store outside must end each as memory does.
+
+const fc = require('fast-check');
+const { memoize } = require('fastcache/pure');
+const { deferred } = require('../support/engines');
+const { sleep } = require('../support/tools');
+
+/** By a value's last digit: it expires at once, is not kept at all, or lasts. So no story races a clock. */
+const ttl = (value) => (value % 5 === 0 ? 1 : value % 5 === 1 ? 0 : 600_000);
+
+const some = (...values) => fc.constantFrom(undefined, ...values);
+
+const CHOICES = {
+  ttl: fc.constantFrom(600_000, ttl, ttl),
+  maxsize: some(100),
+  typed: some(false),
+  key: some((id) => ({ id })),
+  copy: some(true),
+  state: some([0]),
+  timeout: some(600_000),
+  tags: some((id) => [`id:${id}`]),
+  stale_while_revalidate: some(600_000),
+  stale_if_error: some(600_000),
+};
+
+const TYPES = {
+  call: 8,
+  fulfil: 5,
+  reject: 3,
+  cache_refresh: 3,
+  cache_set: 2,
+  cache_delete: 1,
+  cache_invalidate: 1,
+  cache_clear: 1,
+};
+
+const steps = fc.array(
+  fc.record({
+    type: fc.constantFrom(...Object.entries(TYPES).flatMap(([type, weight]) => Array(weight).fill(type))),
+    n: fc.nat(11),
+  }),
+  { maxLength: 25, size: 'max' },
+);
+
+/** Gives what each step has led to. The runs that are left at the end hang. */
+async function play(wrap, story, drain) {
+  const [pending, seen] = [[], []];
+  const f = await wrap(async () => pending[pending.push(deferred()) - 1].promise);
+  for (const [at, { type, n }] of story.entries()) {
+    const note = { type };
+    const id = n % 4 === 0 ? 2 : 1;
+    const value = 5 * at + (n % 5);
+    seen.push(note);
+    if (type === 'fulfil' || type === 'reject') {
+      pending
+        .splice(n % pending.length, 1)
+        .forEach((run) => run[type === 'fulfil' ? 'resolve' : 'reject'](value));
+    } else if (type === 'call' || type === 'cache_refresh') {
+      (type === 'call' ? f(id) : f.cache_refresh(id)).then(
+        (result) => (note.result = result),
+        (error) => (note.error = error),
+      );
+    } else if (type === 'cache_set') await f.cache_set([id], value);
+    else await f[type](type === 'cache_invalidate' ? `id:${id}` : id);
+    await drain();
+    if (type === 'fulfil' || type === 'cache_set') await sleep(3);
+    note.running = pending.length;
+  }
+  const { hits, misses, errors, stale } = f.cache_stats();
+  const ending = structuredClone({ seen, hits, misses, errors, stale });
+  // A waiter would keep the process alive.
+  for (; pending.length > 0; await drain()) pending.splice(0).forEach((run) => run.resolve(2));
+  return ending;
+}
+
+/** Defines the test for a store, as play.js describes one. */
+function playModel(store, stories) {
+  test('random stories end as in memory', async () => {
+    const choices = Object.entries(CHOICES).filter(([name]) => !store.refuses.includes(name));
+    const property = fc.asyncProperty(
+      fc.record(Object.fromEntries(choices)),
+      steps,
+      async (options, story) => {
+        const inMemory = (fn) => memoize(fn, { ...options, timeout: undefined });
+        const expected = await play(inMemory, story, () => new Promise(setImmediate));
+        expect(await play((fn) => store.memoize(fn, options), story, store.drain)).toEqual(expected);
+      },
+    );
+    await fc.assert(property, {
+      seed: Number(process.env.FASTCACHE_SEED ?? 20261221),
+      numRuns: Number(process.env.FASTCACHE_RUNS ?? stories),
+    });
+  });
+}
+
+module.exports = { playModel };
