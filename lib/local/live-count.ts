@@ -6,14 +6,14 @@ const enum Many {
   BatchSize = 128,
 }
 
-/** The number of one instance's entries. It leads to none of them, since what is watched cannot die young. */
-export class InstanceCount {
+/** The number of entries in one branch. It leads to none of them, since what is watched cannot die young. */
+export class OwnedCount {
   size = 0;
   /** Where the number is: here, until it has to outlive this object. */
   home: { size: number } = this;
 }
 
-/** Takes an instance's entries off the total once its count has been collected. */
+/** Takes a branch's entries off the total once its count has been collected. */
 class WatchedCount implements CollectionListener {
   constructor(
     public size: number,
@@ -26,17 +26,17 @@ class WatchedCount implements CollectionListener {
 }
 
 /**
- * Counts the entries of the instances that are alive. Watching for an object's collection costs more than all
+ * Counts the entries whose owners are alive. Watching for an object's collection costs more than all
  * the rest of a miss, so many are watched in batches, and one by one only where some outlive a collection.
  * Speed: "a getter of short-lived instances" takes 1.4 times as long without batches.
  */
 export class LiveCount {
   size = 0;
-  private counts: InstanceCount[] = [];
+  private counts: OwnedCount[] = [];
   private batch: object | undefined = undefined;
 
   /** Gives an object that must be kept for as long as the count is, but not by the count. */
-  enrol(count: InstanceCount): object | undefined {
+  enrol(count: OwnedCount): object | undefined {
     if (this.size < Many.From) return void this.watch(count);
     if (this.batch === undefined || this.counts.length === Many.BatchSize) this.startBatch();
     this.counts.push(count);
@@ -47,14 +47,14 @@ export class LiveCount {
     stopWatching(this);
   }
 
-  private watch(count: InstanceCount): void {
+  private watch(count: OwnedCount): void {
     const watched = new WatchedCount(count.size, this);
     count.home = watched;
     watchForCollection(count, watched, this);
   }
 
   private startBatch(): void {
-    const counts: InstanceCount[] = (this.counts = []);
+    const counts: OwnedCount[] = (this.counts = []);
     const forgetAll = (): void => {
       for (const count of counts.splice(0)) this.size -= count.size;
     };

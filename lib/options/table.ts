@@ -115,7 +115,6 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
     worksIn: EVERY_STORE,
     aliases: ['normalizer', 'resolver', 'cachekey'],
     shown: 'always',
-    needsEntries: true,
   },
   method: {
     ...FLAG,
@@ -202,12 +201,7 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
     advice: 'The result would be gone by the time that it leaves.',
     needsEntries: true,
   },
-  weak: {
-    ...FLAG,
-    worksIn: ['memory'],
-    default: false,
-    needsEntries: true,
-  },
+  weak: { ...FLAG, worksIn: ['memory'], default: false },
   name: {
     accepts: isName,
     expected: 'text that stands for the function in all processes',

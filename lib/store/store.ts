@@ -20,7 +20,7 @@ import { CellIndex } from './cell-index';
 import { LruOrder } from './lru-order';
 import { MapIndex } from './map-index';
 import { type Lookup, type Observer, Slots } from './slots';
-import { TupleTable } from './tuple-table';
+import { TupleTable, isInteger } from './tuple-table';
 
 const enum InMap {
   /** A Map hashes every character of a newly made string, and past 16,383 of them only the length. */
@@ -31,7 +31,7 @@ const enum InMap {
 
 const enum Tuples {
   /** Beyond about this many, the engine's table is quicker to fill. */
-  Most = 2 ** 11,
+  Most = 2 ** 15,
   /** Up to this bound, a cache's tuples stay where they are quicker to hit. */
   MostBounded = 2 ** 15,
 }
@@ -96,10 +96,12 @@ export class Store extends Slots {
   // These three find a call's entry and note its use, or else reserve a slot for it.
 
   findOrReserveOne(a: unknown): Lookup {
+    const { tuples } = this;
     let slot: Slot;
-    if (typeof a !== 'object') slot = this.tuples === undefined ? Slot.None : this.tuples.findOne(a);
-    else slot = this.map === undefined ? Slot.None : this.map.findObject(a);
-    return slot === Slot.None ? this.missOne(a) : this.use(slot);
+    if (typeof a === 'string' && tuples !== undefined) slot = tuples.findString(a);
+    else if (isInteger(a) && tuples !== undefined) slot = tuples.findInteger(a);
+    else return this.findOrReserveOther(a);
+    return slot === Slot.None ? this.locate(true, 1, a) : this.use(slot);
   }
 
   findOrReserveFew(count: number, a: unknown, b: unknown, c: unknown): Lookup {
@@ -152,51 +154,47 @@ export class Store extends Slots {
     return super.addSlot();
   }
 
-  private missOne(a: unknown): Lookup {
-    if (typeof a === 'object' && this.takesObjects) return -(this.map as MapIndex).add(this.reserve(), a);
-    const slot = this.isLarge && typeof a === 'string' ? this.findDirectOne(a) : Slot.None;
-    return slot === Slot.None ? this.locate(true, 1, a) : this.use(slot);
-  }
-
-  /** Goes on where `findDirect` has found nothing: as `findOrReserve` if `reserves`, and otherwise as `find`. */
-  private locate(reserves: boolean, count: number, a?: unknown, b?: unknown, c?: unknown): Lookup {
-    return this.hasState || !needsNoRules(count, a, b, c)
-      ? this.locateByRules(reserves, listOf(count, a, b, c))
-      : this.locateTuple(reserves, count, a, b, c);
+  private findOrReserveOther(a: unknown): Lookup {
+    const { map } = this;
+    const slot = typeof a === 'object' && map !== undefined ? map.findObject(a) : this.findDirectOne(a);
+    if (slot !== Slot.None) return this.use(slot);
+    if (typeof a === 'object' && this.takesObjects) return -(map as MapIndex).add(this.reserve(), a);
+    return this.locate(true, 1, a);
   }
 
   private locateList(reserves: boolean, args: List): Lookup {
     return this.locate(reserves, args.length, firstOf(args), args.at(1), args.at(2));
   }
 
-  private locateByRules(reserves: boolean, given: List): Lookup {
-    const { settings } = this.owner;
-    if (this.values.length === 1 && reserves) warnIfDecorating(given);
-    const args = settings.typed ? given : untyped(given);
-    if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(reserves, args);
-    const [count, a, b, c] = [args.length, firstOf(args), args.at(1), args.at(2)];
-    if (count > 1 || typeof a !== 'object') giveIds(args);
-    // Looking at an object can run user code, which may have made this very call, or any other change.
-    const found = this.findDirect(args);
-    if (found !== Slot.None) return reserves ? this.use(found) : found;
-    return this.locateTuple(reserves, count, a, b, c);
-  }
+  /**
+   * Goes on where `findDirect` has found nothing: as `findOrReserve` if `reserves`, and otherwise as `find`. It
+   * applies the rules for keys, and picks the index. Speed: as one function it is too large for V8 to inline,
+   * which leaves that budget to the hits, as in "hit, one integer".
+   */
+  private locate(reserves: boolean, count: number, a?: unknown, b?: unknown, c?: unknown): Lookup {
+    if (this.hasState || !needsNoRules(count, a, b, c)) {
+      const { settings } = this.owner;
+      const given = listOf(count, a, b, c);
+      if (this.values.length === 1 && reserves) warnIfDecorating(given);
+      const args = settings.typed ? given : untyped(given);
+      if (this.hasState || !fitsTuple(args, settings)) return this.cells.locate(reserves, args);
+      a = firstOf(args);
+      b = args.at(1);
+      c = args.at(2);
+      if (count > 1 || typeof a !== 'object') giveIds(args);
+      // Looking at an object can run user code, which may have made this very call, or any other change.
+      const found = this.findDirect(args);
+      if (found !== Slot.None) return reserves ? this.use(found) : found;
+    }
 
-  private locateTuple(reserves: boolean, count: number, a: unknown, b: unknown, c: unknown): Lookup {
-    if (count === 1 && (typeof a === 'object' || (this.isLarge && isShortString(a))))
-      return this.locateInMap(reserves, a);
-    if (count > 0 && this.isLarge) return this.cells.locateTuple(reserves, count, a, b, c);
+    if (reserves && this.tuples?.crowded && !this.moveTuples(this.tuples)) return Slot.None;
+    const isForMap = count === 1 && (typeof a === 'object' || (this.isLarge && isShortString(a)));
+    if (isForMap && this.values.length > InMap.Most) return this.cells.locate(reserves, [a]);
+    if (!isForMap && count > 0 && this.isLarge) return this.cells.locateTuple(reserves, count, a, b, c);
     if (!reserves || this.isClosed) return Slot.None;
+    if (isForMap) return -(this.map ?? this.createMap()).add(this.reserve(), a);
     if (count === 0) return -(this.nullary = this.reserve());
-    const tuples = this.tuples ?? this.createTuples(listOf(count, a, b, c));
-    if (!tuples.crowded) return -tuples.add(this.reserve(), a, b, c);
-    return this.moveTuples(tuples) ? this.locateTuple(true, count, a, b, c) : Slot.None;
-  }
-
-  private locateInMap(reserves: boolean, a: unknown): Lookup {
-    if (this.values.length > InMap.Most) return this.cells.locate(reserves, [a]);
-    if (!reserves || this.isClosed) return Slot.None;
-    return -(this.map ?? this.createMap()).add(this.reserve(), a);
+    return -(this.tuples ?? this.createTuples(listOf(count, a, b, c))).add(this.reserve(), a, b, c);
   }
 
   private createTuples(first: List): TupleTable {

@@ -26,8 +26,8 @@ const enum Strain {
 const enum Limit {
   /** Beyond this many, reading them takes longer than hashing in the engine or in a Map. */
   Samples = 8,
-  /** Lone strings stay longer than other calls, since the Map that takes them is slower. */
-  Strings = 2 ** 15,
+  /** Lone numbers leave sooner than other calls, since they need no hash where they go. */
+  Numbers = 2 ** 11,
 }
 
 const enum First {
@@ -37,6 +37,10 @@ const enum First {
 const float = new Float64Array(1);
 const floatWords = new Int32Array(float.buffer);
 const NO_SAMPLES: Samples = [[], [], []];
+
+/** One that fits 32 bits, and is not -0. */
+export const isInteger = (value: unknown): value is number =>
+  typeof value === 'number' && is(value | 0, value);
 
 function roughHashOfRarer(value: unknown): number {
   if (typeof value === 'boolean') return value ? -1 : -2;
@@ -48,20 +52,24 @@ function roughHashOfRarer(value: unknown): number {
 }
 
 /**
- * A cheap summary of an argument. Of a string it reads the length, and the positions that were learnt.
+ * A string's length, mixed with its characters at the positions that were learnt.
  * Speed: "UUIDs, 10,000 kept of 100,000" and "newly parsed URLs" take 1.7 times as long with whole hashes.
  */
-function roughHashOf(value: unknown, positions: readonly number[]): number {
-  if (typeof value !== 'string')
-    return typeof value === 'number' && (value | 0) === value ? value | 0 : roughHashOfRarer(value);
-  const { length } = value;
+function roughHashOfString(text: string, positions: readonly number[]): number {
+  const { length } = text;
   let sum = length;
   for (let i = 0; i < positions.length; i++) {
     const position = positions[i];
     const at = (position + (length & (position >> 31))) >>> 0;
-    if (at < length) sum = (imul(sum, 131) + value.charCodeAt(at)) | 0;
+    if (at < length) sum = (imul(sum, 131) + text.charCodeAt(at)) | 0;
   }
   return sum;
+}
+
+/** A cheap summary of an argument. */
+function roughHashOf(value: unknown, positions: readonly number[]): number {
+  if (typeof value === 'string') return roughHashOfString(value, positions);
+  return isInteger(value) ? value : roughHashOfRarer(value);
 }
 
 function roughHashOfList(args: List, samples: Samples): number {
@@ -102,7 +110,30 @@ export class TupleTable {
 
   constructor(private readonly most: number) {}
 
-  // Three look-ups, so that each is small enough to be inlined. A miss leaves its hash for `add`.
+  // One look-up for each common kind of call, so that each is small enough to be inlined, and its comparison sees
+  // one type. Speed: "hit, one integer" and "hit, one short string". A miss leaves its hash for `add`.
+
+  findInteger(a: number): Slot {
+    const { words } = this;
+    const hash = hashOf(a, 1);
+    let slot = words[this.firstBucket + (hash >>> this.shift)];
+    for (; slot !== Slot.None; slot = words[(slot << 1) | 1]) {
+      if (words[slot << 1] === hash && this.as[slot] === a) return slot;
+    }
+    this.missedHash = hash;
+    return slot;
+  }
+
+  findString(a: string): Slot {
+    const { words } = this;
+    const hash = hashOf(roughHashOfString(a, this.samples[0]), 1);
+    let slot = words[this.firstBucket + (hash >>> this.shift)];
+    for (; slot !== Slot.None; slot = words[(slot << 1) | 1]) {
+      if (words[slot << 1] === hash && this.as[slot] === a) return slot;
+    }
+    this.missedHash = hash;
+    return slot;
+  }
 
   findOne(a: unknown): Slot {
     const { words } = this;
@@ -151,7 +182,8 @@ export class TupleTable {
     const hash = this.missedHash;
     const count = hash & Hash.Count;
     if (slot << 1 >= this.firstBucket) {
-      if (slot >= (count === 1 && typeof a === 'string' ? Limit.Strings : this.most)) this.crowded = true;
+      if (slot >= (count === 1 && typeof a === 'number' && this.most < Infinity ? Limit.Numbers : this.most))
+        this.crowded = true;
       this.rebuild(4 << (31 - clz32(slot)));
     }
     put(this.as, slot, a);

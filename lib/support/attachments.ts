@@ -36,7 +36,7 @@ function attach(object: object): Attachments {
 }
 
 /** V8 gives objects 21-bit hashes, and a WeakMap with more keys than that slows to a crawl. */
-const MOST_IN_WEAK_MAP = 2 ** 20;
+export const MOST_IN_WEAK_MAP = 2 ** 20;
 
 /** A WeakMap for any number of objects. Attachments change an object's hidden class, so they are the last resort. */
 export class Labels<Label> {

@@ -14,7 +14,11 @@ const ignore = (): void => {};
 
 /** A promise of any realm, or of the global class. Asking marks another realm's as handled. */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  if (typeof value !== 'object' || value === null) return false;
+  return typeof value === 'object' && isPromiseObject(value);
+}
+
+function isPromiseObject(value: object | null): boolean {
+  if (value === null) return false;
   try {
     if (value instanceof NativePromise || value instanceof Promise) return true;
     if ((value as Partial<Promise<unknown>>)[Symbol.toStringTag] !== 'Promise') return false;

@@ -1,7 +1,7 @@
 import type { Cache } from '../cache/cache';
 import type { Engine } from '../engine/engine';
 import { EntryCache } from '../local/entry-cache';
-import { MethodCache } from '../local/method-cache';
+import { OwnedCache } from '../local/owned-cache';
 import { PlainCache } from '../local/plain-cache';
 import { forFunction, forMethod, readOptions } from '../options/check';
 import { type Settings, defaultsFor } from '../options/settings';
@@ -41,10 +41,10 @@ function createCache(
 ): Cache {
   if (settings.store === 'threads') return runtime.share(original, settings, run);
   const { engine } = runtime;
-  const { needsEntries, method, maxsize, objects } = settings;
+  const { needsEntries, method, weak } = settings;
   const fn = settings.async && !isAsync ? promising(run) : run;
-  if (!needsEntries && !method) return new PlainCache(engine, original, settings, fn);
-  const Class = !needsEntries && maxsize === null && objects === 'identity' ? MethodCache : EntryCache;
+  if (!needsEntries && !method && !weak) return new PlainCache(engine, original, settings, fn);
+  const Class = !needsEntries && OwnedCache.serves(settings) ? OwnedCache : EntryCache;
   return new Class(engine, original, settings, fn);
 }
 
