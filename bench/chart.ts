@@ -2,9 +2,12 @@ import { ratio } from './report';
 
 export interface Lead {
   row: string;
-  /** The addon's speed, relative to the fastest peer. */
+  /** The addon's speed, relative to its rival's. */
   ratio: number;
 }
+
+export const meanOf = (leads: Lead[]): number =>
+  Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead.ratio), 0) / leads.length);
 
 const WIDTH = 760;
 const LINE = 24;
@@ -34,7 +37,7 @@ export function drawChart(leads: Lead[]): string {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" font-family="sans-serif" font-size="13">`,
     `<rect width="${WIDTH}" height="${height}" fill="#fff"/>`,
-    `<text x="12" y="24" font-weight="bold">Whole workloads: fastcache's speed relative to the fastest peer (log scale)</text>`,
+    `<text x="12" y="24" font-weight="bold">Real programs: speed with fastcache in place of the package's own cache (log scale)</text>`,
     ...leads.map(bar),
     `<path d="M${AXIS} ${TOP - 6}V${height - 8}" stroke="#444"/>`,
     '</svg>\n',

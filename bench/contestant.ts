@@ -13,7 +13,9 @@ async function enter(section: string, index: number, name: Name): Promise<(() =>
   if (missing && name === 'lodash') return undefined;
   warmUpOnOtherFunctions(name);
 
-  const memoized: Fn | undefined = CONTENDERS[name](row.fn, row);
+  // It declares no parameter, as a function with defaults or one that has been wrapped does not.
+  const fn = Object.defineProperty(row.fn, 'length', { value: 0 });
+  const memoized: Fn | undefined = CONTENDERS[name](fn, row);
   if (memoized === undefined) return undefined;
   const expect = row.prepare(row.fn);
   const expected: unknown[] = [];

@@ -1,7 +1,7 @@
 import { CONTENDERS, type Fn, type Name, type Task } from './contenders';
 import { times } from './random';
 
-const CALLS = 20_000;
+const CALLS = 40_000;
 
 /**
  * Memoizes and uses functions of other signatures, as any real program would have. Without this, V8 would
@@ -12,8 +12,8 @@ export function warmUpOnOtherFunctions(name: Name): void {
   const objects = times(7, (i) => new URL(`https://example.com/${i}`));
   const use = (task: Omit<Task, 'maxsize'>, fn: Fn, call: (f: Fn, i: number) => unknown): void => {
     const f = CONTENDERS[name](fn, { ...task, maxsize: 50 });
-    // Mostly hits, with enough new keys to evict.
-    for (let i = 0; f && i < CALLS; i++) call(f, i % 5 === 0 ? i % 300 : i % 20);
+    // At first every call misses, as after a start. Then most hit, with enough new keys to evict.
+    for (let i = 0; f && i < CALLS; i++) call(f, i < CALLS / 2 || i % 5 === 0 ? i % 300 : i % 20);
   };
   use(
     { shape: 'one' },

@@ -1,4 +1,4 @@
-import type { Lead } from './chart';
+import { type Lead, meanOf } from './chart';
 import { OPTION_WORKLOADS } from './option-rows';
 import { figure, printTable, progress, ratio } from './report';
 import { race } from './rounds';
@@ -12,7 +12,7 @@ export const WORKLOAD_SECTIONS = {
 export type WorkloadSection = keyof typeof WORKLOAD_SECTIONS;
 
 /** Measures and prints the workloads whose names contain `filter`. */
-export async function measureWorkloads(section: WorkloadSection, filter: string): Promise<Lead[]> {
+export async function measureWorkloads(section: WorkloadSection, filter: string): Promise<void> {
   const { title, rows } = WORKLOAD_SECTIONS[section];
   const lines: string[][] = [];
   const leads: Lead[] = [];
@@ -26,9 +26,7 @@ export async function measureWorkloads(section: WorkloadSection, filter: string)
     const peerTimes = peers.map((peer, at) => `${peer} ${figure(others[at])}`).join(', ');
     lines.push([name, figure(addon), figure(pure), peerTimes, ratio(lead)]);
   }
-  if (lines.length === 0) return leads;
-  const mean = Math.exp(leads.reduce((sum, lead) => sum + Math.log(lead.ratio), 0) / leads.length);
-  lines.push(['geometric mean', '', '', '', ratio(mean)]);
+  if (lines.length === 0) return;
+  lines.push(['geometric mean', '', '', '', ratio(meanOf(leads))]);
   printTable(title, ['ns', 'addon', 'pure', 'peers', 'addon vs best peer'], lines);
-  return leads;
 }
