@@ -1,3 +1,4 @@
+import { max } from '../support/built-ins';
 import { allocate, core } from './addon';
 import { Tag } from './cells';
 import { Scratch, Size } from './scratch';
@@ -29,7 +30,8 @@ export class NativeScratch extends Scratch {
   protected override allocate(bytes: number): ArrayBufferLike {
     let buffer = large?.deref();
     if (buffer === undefined || buffer.byteLength < bytes) {
-      buffer = allocate(bytes);
+      // Doubling keeps all the buffers that have been outgrown smaller in sum than the one in use.
+      buffer = allocate(max(bytes, 2 * (buffer?.byteLength ?? 0)));
       if (bytes > Size.KeptBytes) large = new WeakRef(buffer);
     }
     return buffer;
