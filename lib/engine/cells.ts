@@ -34,7 +34,7 @@ export const enum Tag {
   Lookalike,
   /** Payload: the number of cells that follow. */
   State,
-  /** In a shared value. Payload: the index of an object. */
+  /** Payload: in a shared value, the index of an object; in a key, the slot of a large part. */
   Reference,
   /** Plus a Kind. Payload: the number of parts that follow; for a record in a key, of fields, and its Shape. */
   Object,

@@ -8,6 +8,7 @@ import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds
 import type { Hashable } from '../types';
 import { type Definition, definitionFor } from './definitions';
 import { idOf, idOfSymbol } from './identity';
+import type { LargeParts } from './large-parts';
 import { type Lookalike, contentsOf, isOnlyContents, lookalikeOf } from '../support/lookalikes';
 import { Refusal } from './refusal';
 import { hasNumberTwin } from './tuples';
@@ -23,6 +24,8 @@ export interface Rules {
   readonly portable: boolean;
   /** The number that stands for an object with hashCode() and equals(). */
   numberFor(object: Hashable): number;
+  /** Where large parts are kept. Without it they are written out. */
+  readonly largeParts?: LargeParts | undefined;
 }
 
 type Outcome = Refusal | undefined;
@@ -34,13 +37,15 @@ export class Encoder {
   /** Goes up with each object that may give other cells next time. */
   changeables = 0;
   private readonly snapshots: Snapshots;
+  private readonly largeParts: LargeParts | undefined;
   private shapes: Shapes | undefined = undefined;
 
   constructor(
     private readonly scratch: Scratch,
     private readonly rules: Rules,
   ) {
-    this.snapshots = new Snapshots(scratch);
+    this.largeParts = rules.largeParts;
+    this.snapshots = new Snapshots(scratch, rules.largeParts?.holds);
   }
 
   /** Each part's cells are checked against the limit here, or by the container that holds it. */
@@ -49,8 +54,10 @@ export class Encoder {
     if (typeof value === 'number') {
       scratch.number(value);
     } else if (typeof value === 'string') {
-      if (scratch.top + (value.length >> 2) > walk.limit) return new Refusal('tooLarge', value);
+      const start = scratch.top;
+      if (start + (value.length >> 2) > walk.limit) return new Refusal('tooLarge', value);
       scratch.string(value);
+      if (!isShortString(value)) this.largeParts?.shorten(start, this.mark, walk);
     } else if (typeof value === 'object' ? value !== null : typeof value === 'function') {
       return walk.mode === 'identity'
         ? this.identity(value as object, walk)
@@ -59,6 +66,10 @@ export class Encoder {
       return this.rarePrimitive(value as boolean | bigint | symbol | null | undefined, walk);
     }
     return undefined;
+  }
+
+  private get mark(): number {
+    return this.largeParts?.holds.mark ?? 0;
   }
 
   private identity(object: object, walk: Walk): Outcome {
@@ -71,9 +82,11 @@ export class Encoder {
 
   private rarePrimitive(value: boolean | bigint | symbol | null | undefined, walk: Walk): Outcome {
     const { scratch } = this;
+    const start = scratch.top;
     if (typeof value === 'bigint') {
       if (!this.rules.typed && hasNumberTwin(value)) scratch.number(Number(value));
       else scratch.bigint(value);
+      this.largeParts?.shorten(start, this.mark, walk);
     } else if (typeof value === 'symbol') {
       const name = Symbol.keyFor(value);
       if (name !== undefined) {
@@ -102,9 +115,18 @@ export class Encoder {
         return hasEquals ? new Refusal('noHashCode', object) : this.identity(object, walk);
       const lookalike = lookalikeOf(object);
       if (lookalike === undefined) return this.identity(object, walk);
-      return this.attempt(object, walk, () => this.lookalike(object, lookalike, walk, depth));
+      const [start, mark] = [this.scratch.top, this.mark];
+      const refusal = this.attempt(object, walk, () => this.lookalike(object, lookalike, walk, depth));
+      if (refusal === undefined) this.largeParts?.shorten(start, mark, walk);
+      return refusal;
     }
-    if (walk.mode === 'hashable') {
+    return this.container(object, kind, walk, depth);
+  }
+
+  private container(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
+    const note = walk.identities ? undefined : this.snapshots.noteOn(object, walk.id);
+    // A constant is known to be frozen, which V8 finds out about a large record by reading all of it.
+    if (walk.mode === 'hashable' && !note?.constant) {
       const areKeywords = kind === Kind.Record && depth === 0 && walk.keywords;
       if (kind > Kind.Record) return new Refusal('mutable', object);
       if (!areKeywords && !isFrozen(object)) return new Refusal('unfrozen', object);
@@ -114,12 +136,13 @@ export class Encoder {
     const start = scratch.top;
     if (start > walk.limit) return new Refusal('tooLarge', object);
 
-    const note = walk.identities ? undefined : this.snapshots.noteOn(object, walk.id);
-    if (note?.cells !== undefined && depth <= note.depth) {
-      if (start + note.cells.length / 2 > walk.limit) return new Refusal('tooLarge', object);
-      scratch.restore(note.cells);
+    const room = walk.limit - start;
+    if (note?.copy !== undefined && depth <= note.copy.depth) {
+      if (note.copy.size > room) return new Refusal('tooLarge', object);
+      this.snapshots.restore(note.copy, walk);
       return undefined;
     }
+    const { mark } = this;
     this.changeables++;
     // The inner parts of a constant need no proof of their own.
     const proven = note !== undefined && !walk.inConstant && this.snapshots.prove(object, note);
@@ -131,15 +154,12 @@ export class Encoder {
           ? this.array(object as unknown[], walk, depth)
           : this.builtIn(object, kind, walk, depth);
     if (proven) walk.inConstant = false;
+    const size = room - (walk.limit - scratch.top);
+    if (refusal !== undefined || size < Snapshot.LeastCells) return refusal;
+    this.largeParts?.shorten(start, mark, walk);
     // A snapshot would hide the identities in it.
-    if (
-      refusal === undefined &&
-      scratch.top - start >= Snapshot.LeastCells &&
-      walk.identities === undefined
-    ) {
-      this.snapshots.record(object, note, walk.id, start, depth);
-    }
-    return refusal;
+    if (walk.identities === undefined) this.snapshots.record(object, note, walk.id, start, mark, size, depth);
+    return undefined;
   }
 
   private equatable(object: Hashable): Outcome {
@@ -172,7 +192,7 @@ export class Encoder {
     this.changeables++;
     if (walk.inAttempt) return writeContents();
     const { top } = this.scratch;
-    const { mode, inConstant, identities } = walk;
+    const { mode, limit, inConstant, identities } = walk;
     const found = identities?.length;
     walk.inAttempt = true;
     try {
@@ -184,6 +204,7 @@ export class Encoder {
       walk.inAttempt = false;
     }
     this.scratch.top = top;
+    walk.limit = limit;
     identities?.splice(found as number);
     return this.identity(object, walk);
   }

@@ -1,10 +1,12 @@
-import type { Engine } from '../engine/engine';
+import type { Engine, Table } from '../engine/engine';
 import type { Offset, Scratch } from '../engine/scratch';
 import { failure, warn } from '../support/errors';
 import type { Settings } from '../options/settings';
 import type { Hashable, ObjectsMode } from '../types';
 import { Encoder, type Rules } from './encoder';
 import { Equatables } from './equatables';
+import { Holds } from './holds';
+import { LargeParts, type SlotLender } from './large-parts';
 import { Refusal } from './refusal';
 import { writeState } from './state';
 import { modeOf } from './tuples';
@@ -26,23 +28,31 @@ const warned = new WeakSet<KeyOwner>();
 export class KeyBuilder implements Rules {
   readonly typed: boolean;
   readonly portable: boolean;
-  readonly equatables = new Equatables();
+  readonly holds = new Holds();
+  /** A portable key has none, since a slot means nothing in another thread. */
+  readonly largeParts: LargeParts | undefined;
   readonly encoder: Encoder;
   /** With `weak`: the objects that went by identity in the key that was last written. */
   identities: object[] | undefined = undefined;
+  private readonly equatables = new Equatables(this.holds);
   private readonly scratch: Scratch;
   private readonly settings: Settings;
   private readonly mode: ObjectsMode;
   /** The state's cells when it was last read. Each change that is noticed makes a new array. */
   private stateCells: Int32Array | undefined = undefined;
 
-  constructor(private readonly owner: KeyOwner) {
+  constructor(
+    private readonly owner: KeyOwner,
+    table: Table,
+    slots: SlotLender,
+  ) {
     const { settings, engine } = owner;
     this.scratch = engine.scratch;
     this.settings = settings;
     this.typed = settings.typed;
     this.portable = settings.store !== 'memory';
     this.mode = modeOf(settings);
+    this.largeParts = this.portable ? undefined : new LargeParts(engine.scratch, table, slots, this.holds);
     this.encoder = new Encoder(engine.scratch, this);
   }
 
@@ -51,12 +61,14 @@ export class KeyBuilder implements Rules {
   }
 
   /**
-   * Writes the key that has been opened at `offset`, and closes it. If there can be no key, it follows the option `unhashable`: throws,
-   * or gives false, and for a call that will now run uncached it may warn.
+   * Writes the key that has been opened at `offset`, and closes it. If there can be no key, it follows the option
+   * `unhashable`: throws, or gives false, and for a call that will now run uncached it may warn. It also gives
+   * false if a large part cannot be kept.
    */
   write(offset: Offset, parts: readonly unknown[], running: boolean, mode = this.mode): boolean {
+    const failures = this.largeParts?.failures;
     const refusal = this.writeCells(offset, parts, mode);
-    if (refusal === undefined) return true;
+    if (refusal === undefined) return this.largeParts?.failures === failures;
     const { unhashable } = this.settings;
     if (unhashable === 'error') {
       throw failure(
@@ -78,13 +90,13 @@ export class KeyBuilder implements Rules {
   /** Runs `action` with a newly opened key. */
   withKey<T>(action: (offset: Offset) => T): T {
     const { scratch } = this;
-    const mark = this.equatables.held.length;
+    const { mark } = this.holds;
     const offset = scratch.open();
     try {
       return action(offset);
     } finally {
       scratch.top = offset;
-      this.equatables.letGo(mark);
+      this.holds.letGo(mark);
       scratch.trim();
     }
   }
@@ -95,7 +107,7 @@ export class KeyBuilder implements Rules {
     if (stateCells === undefined) return undefined;
     return () =>
       this.withKey((offset) => {
-        if (this.writeState(offset + 1 + KeyLimit.Cells) !== undefined) return true;
+        if (this.writeState(new Walk('value', offset + 1 + KeyLimit.Cells)) !== undefined) return true;
         this.noteState(offset + 1, this.scratch.top);
         return this.stateCells !== stateCells;
       });
@@ -109,9 +121,13 @@ export class KeyBuilder implements Rules {
 
   private writeCells(offset: Offset, parts: readonly unknown[], mode: ObjectsMode): Refusal | undefined {
     const { scratch, encoder } = this;
-    const limit = offset + 1 + KeyLimit.Cells;
-    const stateRefusal = this.writeState(limit);
-    if (stateRefusal !== undefined) return stateRefusal;
+    let limit = offset + 1 + KeyLimit.Cells;
+    if (this.settings.state !== undefined) {
+      const walk = new Walk('value', limit);
+      const refusal = this.writeState(walk);
+      if (refusal !== undefined) return refusal;
+      limit = walk.limit;
+    }
     const endOfState = scratch.top;
     const identities = this.settings.weak && mode !== 'identity' ? [] : undefined;
     for (let index = 0; index < parts.length; index++) {
@@ -120,8 +136,10 @@ export class KeyBuilder implements Rules {
         scratch.number(part);
         continue;
       }
-      const refusal = encoder.value(part, new Walk(mode, limit, index === parts.length - 1, identities), 0);
+      const walk = new Walk(mode, limit, index === parts.length - 1, identities);
+      const refusal = encoder.value(part, walk, 0);
       if (refusal !== undefined) return refusal.inside(undefined, nameOfPart(index, this.settings));
+      limit = walk.limit;
     }
     if (scratch.top > limit)
       return new Refusal('tooLarge', parts.at(-1)).inside(
@@ -134,11 +152,14 @@ export class KeyBuilder implements Rules {
     return undefined;
   }
 
-  private writeState(limit: number): Refusal | undefined {
-    const { state } = this.settings;
-    if (state === undefined) return undefined;
-    let refusal = writeState(state, this.scratch, this.encoder, new Walk('value', limit));
-    if (this.scratch.top > limit) refusal ??= new Refusal('tooLarge', state);
+  private writeState(walk: Walk): Refusal | undefined {
+    const { scratch } = this;
+    const state = this.settings.state as object;
+    const start = scratch.top;
+    const { mark } = this.holds;
+    let refusal = writeState(state, scratch, this.encoder, walk);
+    if (scratch.top > walk.limit) refusal ??= new Refusal('tooLarge', state);
+    if (refusal === undefined) this.largeParts?.shorten(start, mark, walk);
     return refusal?.inside(undefined, 'state');
   }
 }

@@ -4,7 +4,9 @@ import { epoch } from '../support/epoch';
 import { Kind, isObject, kindOf } from '../support/kinds';
 import type { Hashable } from '../types';
 import { definitionFor } from './definitions';
+import { type Holds, NO_TOKENS, type Token } from './holds';
 import { lookalikeOf } from '../support/lookalikes';
+import type { Walk } from './walk';
 
 export const enum Snapshot {
   /** Below this many cells, walking again is as cheap as remembering. */
@@ -20,10 +22,21 @@ interface Note {
   constant: boolean | undefined;
   /** The last walk that met it. */
   walk: number;
-  cells: Int32Array | undefined;
-  /** The cells hold at this depth and above; any deeper, they might pass the limit on nesting. */
-  depth: number;
+  copy: Copy | undefined;
 }
+
+/** A container as it was written. */
+interface Copy {
+  readonly cells: Int32Array;
+  /** The tokens that the cells name. The copy does not hold them, and is of no use once one has been freed. */
+  readonly tokens: readonly Token[];
+  /** The number of cells with all large parts written out. */
+  readonly size: number;
+  /** The cells hold at this depth and above; any deeper, they might pass the limit on nesting. */
+  readonly depth: number;
+}
+
+const isHeld = (token: Token): boolean => token.holders > 0;
 
 /**
  * The cells of large containers that have come twice, so that they need not be walked again: for good if they
@@ -34,33 +47,52 @@ export class Snapshots {
   private bytes = 0;
   private epoch = 0;
 
-  constructor(private readonly scratch: Scratch) {}
+  constructor(
+    private readonly scratch: Scratch,
+    private readonly holds: Holds | undefined,
+  ) {}
 
-  /** Any cells in the note hold for this walk. */
+  /** Any copy in the note holds for this walk. */
   noteOn(object: object, walk: number): Note | undefined {
     if (this.notes === undefined) return undefined;
     // `define_key` may have changed the rules.
     const note = this.epoch === epoch.now ? this.notes.get(object) : undefined;
-    if (note !== undefined && !note.constant && note.walk !== walk) note.cells = undefined;
+    if (note?.copy === undefined) return note;
+    if ((!note.constant && note.walk !== walk) || !note.copy.tokens.every(isHeld)) note.copy = undefined;
     return note;
+  }
+
+  /** Writes a container from its copy. */
+  restore({ cells, tokens, size }: Copy, walk: Walk): void {
+    for (const token of tokens) this.holds?.add(token);
+    this.scratch.restore(cells);
+    walk.limit -= size - cells.length / 2;
   }
 
   prove(object: object, note: Note): boolean {
     return isFrozen(object) && (note.constant ??= isConstant(object));
   }
 
-  /** Takes note of a container whose cells have just been written, from `start` on. */
-  record(object: object, note: Note | undefined, walk: number, start: number, depth: number): void {
+  /** Takes note of a container of `size` cells that has just been written, from `start` and `mark` on. */
+  record(
+    object: object,
+    note: Note | undefined,
+    walk: number,
+    start: number,
+    mark: number,
+    size: number,
+    depth: number,
+  ): void {
     const { scratch } = this;
     if (note === undefined) {
-      if ((depth === 0 || scratch.top - start < Snapshot.LeastChangeableCells) && !isFrozen(object)) return;
-      note = { constant: undefined, walk, cells: undefined, depth };
+      if ((depth === 0 || size < Snapshot.LeastChangeableCells) && !isFrozen(object)) return;
+      note = { constant: undefined, walk, copy: undefined };
     } else if (note.constant || note.walk === walk) {
-      note.cells = scratch.save(start, scratch.top);
-      note.depth = depth;
+      const tokens = this.holds?.since(mark) ?? NO_TOKENS;
+      note.copy = { cells: scratch.save(start, scratch.top), tokens, size, depth };
     }
     note.walk = walk;
-    const bytes = note.cells?.byteLength ?? 64;
+    const bytes = 64 + (note.copy?.cells.byteLength ?? 0);
     if (this.notes === undefined || this.bytes + bytes > Snapshot.MostBytes || this.epoch !== epoch.now) {
       this.epoch = epoch.now;
       this.notes = new WeakMap();

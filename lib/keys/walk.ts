@@ -17,8 +17,8 @@ export class Walk {
 
   constructor(
     public mode: ObjectsMode,
-    /** The cell that the key must not pass. */
-    readonly limit: number,
+    /** The cell that the key must not pass. It falls when a large part is shortened, so that this counts in full. */
+    public limit: number,
     /** Whether a plain object at the top counts as keyword arguments. */
     readonly keywords = false,
     /** If given, gathers the objects that go by identity. */

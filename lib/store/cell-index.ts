@@ -2,6 +2,7 @@ import { Slot, type Table } from '../engine/engine';
 import type { Offset, Scratch } from '../engine/scratch';
 import { giveIds } from '../keys/identity';
 import { KeyBuilder } from '../keys/key-builder';
+import { Large } from '../keys/large-parts';
 import { Snapshot } from '../keys/snapshots';
 import { Few, firstOf, listOf } from '../keys/tuples';
 import { epoch } from '../support/epoch';
@@ -17,10 +18,12 @@ export class CellIndex {
   readonly table: Table;
   private readonly scratch: Scratch;
   /**
-   * Calls with large constant arguments, by identity, so that a repeat need not even copy their cells.
-   * Speed: "hit, the same array, frozen" takes 40 times as long without.
+   * Calls with large constant arguments, by identity, so that a repeat need not write its key.
+   * Speed: "hit, the same array, frozen" takes twice as long without, and far longer with a portable key.
    */
   private repeats: TupleTable | undefined = undefined;
+  /** How many calls `repeats` has turned away since it became crowded. */
+  private turnedAway = 0;
   private integers: IntegerTable | undefined = undefined;
   private epoch = epoch.now;
 
@@ -28,8 +31,8 @@ export class CellIndex {
     private readonly owner: Wrapping,
     private readonly store: Slots,
   ) {
-    this.keys = new KeyBuilder(owner);
     this.table = owner.engine.createTable();
+    this.keys = new KeyBuilder(owner, this.table, store);
     this.scratch = owner.engine.scratch;
   }
 
@@ -42,19 +45,21 @@ export class CellIndex {
     const repeated = this.recall(parts);
     if (repeated !== Slot.None) return reserves ? store.use(repeated) : repeated;
     const { scratch, keys } = this;
-    const { equatables, encoder } = keys;
+    const { holds, encoder } = keys;
     const { changeables } = encoder;
-    const mark = equatables.held.length;
+    const { mark } = holds;
     const key = scratch.open();
     // This is KeyBuilder.withKey, without the cost of a closure.
     try {
       const found = keys.write(key, parts, reserves) ? this.locateWritten(reserves, key) : Slot.None;
-      if (found < 0 && equatables.held.length > mark) equatables.attach(-found, mark);
-      if (found > 0 && encoder.changeables === changeables) this.remember(parts, scratch.sizeOf(key), found);
+      if (found < 0) holds.attach(-found, mark);
+      // Where nothing is changeable, only a large part is held.
+      if (found > 0 && encoder.changeables === changeables)
+        this.remember(parts, holds.mark > mark ? Large.Cells : scratch.sizeOf(key), found);
       return found;
     } finally {
       scratch.top = key;
-      equatables.letGo(mark);
+      holds.letGo(mark);
       scratch.trim();
     }
   }
@@ -91,12 +96,17 @@ export class CellIndex {
     return this.repeats === undefined || parts.length === 0 ? Slot.None : this.repeats.find(parts);
   }
 
-  /** Offers a call that has hit, and whose key of this many cells had nothing changeable in it. */
+  /** Offers a call that has hit, and whose key of at least this many cells had nothing changeable in it. */
   remember(parts: readonly unknown[], cells: number, slot: Slot): void {
     const { state, method, weak } = this.owner.settings;
     // An argument that is held might lead back to a method's instance.
     if (cells < Snapshot.LeastCells || state || method || weak || !parts.some(isObject)) return;
-    if (this.repeats === undefined || this.repeats.crowded) this.repeats = new TupleTable(Infinity);
+    if (this.repeats?.crowded) {
+      // A new table takes a step for each slot of the store, so it waits for as many calls.
+      if (++this.turnedAway < this.store.values.length) return;
+      [this.repeats, this.turnedAway] = [undefined, 0];
+    }
+    this.repeats ??= new TupleTable(Infinity);
     this.repeats.remove(slot);
     giveIds(parts);
     if (this.repeats.find(parts) === Slot.None)
@@ -111,13 +121,19 @@ export class CellIndex {
       return (this.integers ??= new IntegerTable()).add(slot, a) === slot;
     if (tuple.length <= Few.Most && scratch.writeShortKey(tuple.length, a, b, c))
       return table.find(scratch.top, slot) === slot;
-    return keys.withKey((key) => keys.write(key, tuple, false, 'identity') && table.find(key, slot) === slot);
+    const { mark } = keys.holds;
+    return keys.withKey((key) => {
+      const isFiled = keys.write(key, tuple, false, 'identity') && table.find(key, slot) === slot;
+      if (isFiled) keys.holds.attach(slot, mark);
+      return isFiled;
+    });
   }
 
   remove(slot: Slot): void {
     if (this.integers?.remove(slot)) return;
     this.repeats?.remove(slot);
+    // The addon frees the last key that was removed only at its next call, so the large parts go first.
+    this.keys.holds.release(slot);
     this.table.remove(slot);
-    this.keys.equatables.release(slot);
   }
 }
