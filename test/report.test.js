@@ -60,3 +60,48 @@ describe.each(['fastcache', 'fastcache/pure'])('%s', (entry) => {
     expect(stderr).not.toContain('secret');
   });
 });
+
+describe.each(['fastcache', 'fastcache/pure'])('%s gives the reason why calls miss', (entry) => {
+  const fails = "() => { throw new Error('down'); }";
+  const tagged = "{ tags: () => ['a'] }";
+  const CASES = [
+    ['throws', fails, '{}', '', /runs fail/],
+    ['rejects', `async ${fails}`, '{}', '', /runs fail/],
+    ['invalidated', '() => 1', tagged, "f.cache_invalidate('a')", /are invalidated/],
+    ['invalidatedInAll', '() => 1', tagged, "invalidate('a')", /are invalidated/],
+    ['deleted', '() => 1', '{}', 'f.cache_delete(i % 3)', /are deleted/],
+    ['cleared', '() => 1', '{}', 'f.cache_clear()', /is cleared/],
+    ['clearedInAll', '() => 1', '{}', 'clear_all()', /is cleared/],
+    ['taggedAndClearedInAll', '() => 1', tagged, 'clear_all()', /is cleared/],
+    ['large', '() => 1', '{ size: () => 9, maxbytes: 5 }', '', /are too large for maxbytes\./],
+    ['largeLater', 'async () => 1', '{ size: () => 9, maxbytes: 5 }', '', /are too large for maxbytes\./],
+    ['keptOut', '() => 1', '{ ttl: () => 0 }', '', /are kept out by the ttl/],
+    ['keptOutLater', 'async () => 1', '{ ttl: () => 0, key: (n) => n }', '', /are kept out by the ttl/],
+    ['off', '() => 1', '{ maxsize: 0 }', '', /maxsize 0/],
+    ['stateful', '() => 1', '{ state }', 'state.round = i', /state changes/],
+    ['small', '() => 1', '{ maxsize: 2 }', 'i === 50 && f.cache_clear()', /too small/],
+  ];
+  if (entry === 'fastcache') {
+    CASES.push(
+      ['sharedLarge', "() => 'x'.repeat(1e5)", "{ shared: 'large', maxbytes: 5e4 }", '', /too large/],
+      ['sharedDeleted', '() => 1', "{ shared: 'deleted' }", 'f.cache_delete(i % 3)', /are deleted/],
+    );
+  }
+  let stderr;
+
+  beforeAll(() => {
+    const loops = CASES.map(
+      ([name, fn, options, after]) => `{
+        const ${name} = ${fn}, f = memoize(${name}, ${options});
+        for (let i = 0; i < 100; i++) { try { await f(i % 3); } catch {} ${after}; }
+      }`,
+    );
+    const program = `const { memoize, invalidate, clear_all } = require('${entry}'), state = {};
+      (async () => { ${loops.join('\n')} })();`;
+    ({ stderr } = runNode(['-e', program], { env: { ...process.env, FASTCACHE_REPORT: '1' } }));
+  });
+
+  test.each(CASES)('%s', (name, _fn, _options, _after, reason) => {
+    expect(new RegExp(`^${name} .*\\n.*`, 'm').exec(stderr)?.[0]).toMatch(reason);
+  });
+});

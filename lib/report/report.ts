@@ -3,6 +3,7 @@
 import type { Cache } from '../cache/cache';
 import type { Settings } from '../options/settings';
 import type { AnyFunction } from '../types';
+import { beforeEnd } from './ending';
 import { Recorder } from './recorder';
 import { Site } from './site';
 import { tableOf } from './table';
@@ -37,8 +38,9 @@ export function watch(original: AnyFunction, settings: Settings, create: (fn: An
   const site = sites.get(`${place} ${name}`) ?? new Site(name, place);
   const recorder = new Recorder(site, settings);
   const cache = create(recorder.timeRuns(original));
-  if (sites.size === 0) process.once('exit', () => console.error(`\n${tableOf([...sites.values()])}\n`));
+  if (sites.size === 0) beforeEnd(() => console.error(`\n${tableOf([...sites.values()])}\n`));
   sites.set(`${place} ${name}`, site);
+  recorder.countRemovals(cache);
   const createFunction = cache.createFunction.bind(cache);
   cache.createFunction = (length) => recorder.countCalls(createFunction(length), cache);
   return cache;

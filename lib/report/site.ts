@@ -17,6 +17,9 @@ class Times {
   }
 }
 
+/** The ways in which a miss is seen to leave no entry behind. */
+export type Loss = 'evicted' | 'expired' | 'failed' | 'invalidated' | 'deleted' | 'cleared';
+
 /** All that was seen of the functions wrapped at one place. Times are milliseconds. */
 export class Site {
   functions = 0;
@@ -26,8 +29,16 @@ export class Site {
   misses = 0;
   /** The most that one function held. */
   entries = 0;
-  evictions = 0;
-  expirations = 0;
+  /** The entries that all of them held when they were last seen. */
+  held = 0;
+  readonly losses: Record<Loss, number> = {
+    evicted: 0,
+    expired: 0,
+    failed: 0,
+    invalidated: 0,
+    deleted: 0,
+    cleared: 0,
+  };
   /** Misses with arguments that had missed before, and those whose arguments could not be told apart. */
   repeats = 0;
   unknowns = 0;
@@ -35,6 +46,9 @@ export class Site {
   readonly newObjects = new Map<string, number>();
   /** The option that bounds it, with its value. */
   bound = '';
+  /** The options that can keep a result out. */
+  readonly filters = new Set<'ttl' | 'maxbytes' | 'maxsize'>();
+  hasState = false;
 
   constructor(
     readonly name: string,
@@ -47,6 +61,11 @@ export class Site {
 
   get hitRate(): number {
     return 1 - this.misses / this.calls;
+  }
+
+  /** The misses whose results were never stored, which are all that are neither held nor lost. */
+  get keptOut(): number {
+    return Object.values(this.losses).reduce((rest, count) => rest - count, this.misses - this.held);
   }
 
   get saved(): number {

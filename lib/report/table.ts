@@ -25,7 +25,7 @@ const COLUMNS: [title: string, cell: (site: Site) => string][] = [
     ({ calls, hitRate }) => (calls === 0 ? '-' : `${(Math.floor(1000 * hitRate + 1e-9) / 10).toFixed(1)}%`),
   ],
   ['entries', ({ entries }) => count(entries)],
-  ['evictions', ({ evictions }) => count(evictions)],
+  ['evictions', ({ losses }) => count(losses.evicted)],
   ['mean miss', ({ runs }) => duration(runs.total / runs.count)],
   ['time saved', ({ calls, saved }) => (calls === 0 ? '-' : duration(saved))],
 ];
