@@ -10,11 +10,12 @@ import { UsageError } from './key-log';
 import { measureMemory } from './memory';
 import { measureRedis } from './redis';
 import { SECTIONS } from './rows';
+import { measureScaling } from './scaling';
 import { measureThreads } from './threads';
 import { measureTrace } from './trace';
 import { measureWorkloads } from './workloads';
 
-const WITH_ROWS = ['workloads', 'options', ...Object.keys(SECTIONS)];
+const WITH_ROWS = ['workloads', 'options', ...Object.keys(SECTIONS), 'scaling'];
 const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'threads', 'redis'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
@@ -57,6 +58,7 @@ async function main(): Promise<void> {
     else if (section === 'redis') await measureRedis();
     else if (section === 'footprint') measureFootprint();
     else if (section === 'invalidation') measureInvalidation();
+    else if (section === 'scaling') await measureScaling(values.row ?? '');
     else if (section === 'options') await measureWorkloads(section, values.row ?? '');
     else if (section !== 'workloads') await measureCalls(section, values.row ?? '');
     else {
