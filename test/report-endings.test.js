@@ -82,7 +82,7 @@ describe.each(['SIGINT', 'SIGTERM'])('%s', (signal) => {
         signal,
         2,
       ],
-      ['a script that is stuck', "wrap(); say('ready'); for (;;);", signal, 0],
+      ['a signal before the first turn', "wrap(); say('ready')", signal],
     ].map(([name, program, end, reports = 1]) => [name, program, end, reports]),
   )(
     'with %s',

@@ -1,5 +1,5 @@
 // A process that dies of a signal emits no 'exit'. So the report listens for two signals, and keeps out of the way
-// of whatever else they do.
+// of whatever else they do. Like any listener, it makes a signal wait until synchronous code has returned.
 
 /** Taken now, before a test can fake them. */
 const { setImmediate } = globalThis;
@@ -62,6 +62,5 @@ function watchSignal(signal: NodeJS.Signals, end: () => void): void {
   process.on('removeListener', (event) => {
     if (event === signal && hasCome && isUnheard()) end();
   });
-  // While a signal has a listener, it cannot stop synchronous code. This spares a script that never gets further.
-  nextTick(goFirst);
+  goFirst();
 }
