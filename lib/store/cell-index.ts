@@ -19,7 +19,7 @@ export class CellIndex {
   private readonly scratch: Scratch;
   /**
    * Calls with large constant arguments, by identity, so that a repeat need not write its key.
-   * Speed: "hit, the same array, frozen" takes twice as long without, and far longer with a portable key.
+   * Speed: "hit, the same array, frozen" takes 3 times as long without, and far longer with a portable key.
    */
   private repeats: TupleTable | undefined = undefined;
   /** How many calls `repeats` has turned away since it became crowded. */
