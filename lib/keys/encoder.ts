@@ -7,6 +7,7 @@ import { hasOwn, isArray, isFrozen, objectPrototype, symbolsOf } from '../suppor
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
 import type { Hashable } from '../types';
 import { type Definition, definitionFor } from './definitions';
+import { Holds } from './holds';
 import { idOf, idOfSymbol } from './identity';
 import type { LargeParts } from './large-parts';
 import { type Lookalike, contentsOf, isOnlyContents, lookalikeOf } from '../support/lookalikes';
@@ -38,6 +39,7 @@ export class Encoder {
   changeables = 0;
   private readonly snapshots: Snapshots;
   private readonly largeParts: LargeParts | undefined;
+  private readonly holds: Holds;
   private shapes: Shapes | undefined = undefined;
 
   constructor(
@@ -45,7 +47,8 @@ export class Encoder {
     private readonly rules: Rules,
   ) {
     this.largeParts = rules.largeParts;
-    this.snapshots = new Snapshots(scratch, rules.largeParts?.holds);
+    this.holds = rules.largeParts?.holds ?? new Holds();
+    this.snapshots = new Snapshots(scratch, this.holds);
   }
 
   /** Each part's cells are checked against the limit here, or by the container that holds it. */
@@ -57,7 +60,7 @@ export class Encoder {
       const start = scratch.top;
       if (start + (value.length >> 2) > walk.limit) return new Refusal('tooLarge', value);
       scratch.string(value);
-      if (!isShortString(value)) this.largeParts?.shorten(start, this.mark, walk);
+      if (!isShortString(value)) this.largeParts?.shorten(start, this.holds.mark(), walk);
     } else if (typeof value === 'object' ? value !== null : typeof value === 'function') {
       return walk.mode === 'identity'
         ? this.identity(value as object, walk)
@@ -66,10 +69,6 @@ export class Encoder {
       return this.rarePrimitive(value as boolean | bigint | symbol | null | undefined, walk);
     }
     return undefined;
-  }
-
-  private get mark(): number {
-    return this.largeParts?.holds.mark ?? 0;
   }
 
   private identity(object: object, walk: Walk): Outcome {
@@ -86,7 +85,7 @@ export class Encoder {
     if (typeof value === 'bigint') {
       if (!this.rules.typed && hasNumberTwin(value)) scratch.number(Number(value));
       else scratch.bigint(value);
-      this.largeParts?.shorten(start, this.mark, walk);
+      this.largeParts?.shorten(start, this.holds.mark(), walk);
     } else if (typeof value === 'symbol') {
       const name = Symbol.keyFor(value);
       if (name !== undefined) {
@@ -115,15 +114,11 @@ export class Encoder {
         return hasEquals ? new Refusal('noHashCode', object) : this.identity(object, walk);
       const lookalike = lookalikeOf(object);
       if (lookalike === undefined) return this.identity(object, walk);
-      const [start, mark] = [this.scratch.top, this.mark];
+      const [start, mark] = [this.scratch.top, this.holds.mark()];
       const refusal = this.attempt(object, walk, () => this.lookalike(object, lookalike, walk, depth));
       if (refusal === undefined) this.largeParts?.shorten(start, mark, walk);
       return refusal;
     }
-    return this.container(object, kind, walk, depth);
-  }
-
-  private container(object: object, kind: Kind, walk: Walk, depth: number): Outcome {
     const note = walk.identities ? undefined : this.snapshots.noteOn(object, walk.id);
     // A constant is known to be frozen, which V8 finds out about a large record by reading all of it.
     if (walk.mode === 'hashable' && !note?.constant) {
@@ -142,7 +137,7 @@ export class Encoder {
       this.snapshots.restore(note.copy, walk);
       return undefined;
     }
-    const { mark } = this;
+    const mark = this.holds.mark();
     this.changeables++;
     // The inner parts of a constant need no proof of their own.
     const proven = note !== undefined && !walk.inConstant && this.snapshots.prove(object, note);

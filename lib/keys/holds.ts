@@ -20,7 +20,7 @@ export class Holds {
   private readonly bySlot: (readonly Token[])[] = [];
 
   /** Stands for the present moment in the methods that take a mark. */
-  get mark(): number {
+  mark(): number {
     return this.held.length;
   }
 

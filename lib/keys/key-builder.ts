@@ -90,7 +90,7 @@ export class KeyBuilder implements Rules {
   /** Runs `action` with a newly opened key. */
   withKey<T>(action: (offset: Offset) => T): T {
     const { scratch } = this;
-    const { mark } = this.holds;
+    const mark = this.holds.mark();
     const offset = scratch.open();
     try {
       return action(offset);
@@ -156,7 +156,7 @@ export class KeyBuilder implements Rules {
     const { scratch } = this;
     const state = this.settings.state as object;
     const start = scratch.top;
-    const { mark } = this.holds;
+    const mark = this.holds.mark();
     let refusal = writeState(state, scratch, this.encoder, walk);
     if (scratch.top > walk.limit) refusal ??= new Refusal('tooLarge', state);
     if (refusal === undefined) this.largeParts?.shorten(start, mark, walk);

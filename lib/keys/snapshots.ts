@@ -4,7 +4,7 @@ import { epoch } from '../support/epoch';
 import { Kind, isObject, kindOf } from '../support/kinds';
 import type { Hashable } from '../types';
 import { definitionFor } from './definitions';
-import { type Holds, NO_TOKENS, type Token } from './holds';
+import type { Holds, Token } from './holds';
 import { lookalikeOf } from '../support/lookalikes';
 import type { Walk } from './walk';
 
@@ -49,7 +49,7 @@ export class Snapshots {
 
   constructor(
     private readonly scratch: Scratch,
-    private readonly holds: Holds | undefined,
+    private readonly holds: Holds,
   ) {}
 
   /** Any copy in the note holds for this walk. */
@@ -64,7 +64,7 @@ export class Snapshots {
 
   /** Writes a container from its copy. */
   restore({ cells, tokens, size }: Copy, walk: Walk): void {
-    for (const token of tokens) this.holds?.add(token);
+    for (const token of tokens) this.holds.add(token);
     this.scratch.restore(cells);
     walk.limit -= size - cells.length / 2;
   }
@@ -88,7 +88,7 @@ export class Snapshots {
       if ((depth === 0 || size < Snapshot.LeastChangeableCells) && !isFrozen(object)) return;
       note = { constant: undefined, walk, copy: undefined };
     } else if (note.constant || note.walk === walk) {
-      const tokens = this.holds?.since(mark) ?? NO_TOKENS;
+      const tokens = this.holds.since(mark);
       note.copy = { cells: scratch.save(start, scratch.top), tokens, size, depth };
     }
     note.walk = walk;

@@ -47,7 +47,7 @@ export class CellIndex {
     const { scratch, keys } = this;
     const { holds, encoder } = keys;
     const { changeables } = encoder;
-    const { mark } = holds;
+    const mark = holds.mark();
     const key = scratch.open();
     // This is KeyBuilder.withKey, without the cost of a closure.
     try {
@@ -55,7 +55,7 @@ export class CellIndex {
       if (found < 0) holds.attach(-found, mark);
       // Where nothing is changeable, only a large part is held.
       if (found > 0 && encoder.changeables === changeables)
-        this.remember(parts, holds.mark > mark ? Large.Cells : scratch.sizeOf(key), found);
+        this.remember(parts, holds.mark() > mark ? Large.Cells : scratch.sizeOf(key), found);
       return found;
     } finally {
       scratch.top = key;
@@ -121,7 +121,7 @@ export class CellIndex {
       return (this.integers ??= new IntegerTable()).add(slot, a) === slot;
     if (tuple.length <= Few.Most && scratch.writeShortKey(tuple.length, a, b, c))
       return table.find(scratch.top, slot) === slot;
-    const { mark } = keys.holds;
+    const mark = keys.holds.mark();
     return keys.withKey((key) => {
       const isFiled = keys.write(key, tuple, false, 'identity') && table.find(key, slot) === slot;
       if (isFiled) keys.holds.attach(slot, mark);
