@@ -7,6 +7,7 @@ const PRELUDE = `
   const signal = process.argv[1];
   const say = (text) => require('node:fs').writeSync(1, text + '\\n');
   const wrap = () => require('fastcache').memoize(function first() {})();
+  const atTerminal = () => (require('node:tty').isatty = (descriptor) => descriptor === 0);
   const raise = () => process.kill(process.pid, signal);
   const server = setInterval(() => {}, 1000);
   const stop = () => (say('stopping'), setTimeout(() => clearInterval(server), 20));
@@ -82,6 +83,8 @@ describe.each(['SIGINT', 'SIGTERM'])('%s', (signal) => {
         signal,
         2,
       ],
+      ['a terminal', `atTerminal(); wrap() ${READY}`, signal],
+      ['a script that is stuck at a terminal', "atTerminal(); wrap(); say('ready'); for (;;);", signal, 0],
       ['a signal before the first turn', "wrap(); say('ready')", signal],
     ].map(([name, program, end, reports = 1]) => [name, program, end, reports]),
   )(

@@ -1,6 +1,8 @@
 // A process that dies of a signal emits no 'exit'. So the report listens for two signals, and keeps out of the way
 // of whatever else they do. Like any listener, it makes a signal wait until synchronous code has returned.
 
+import { isatty } from 'node:tty';
+
 /** Taken now, before a test can fake them. */
 const { setImmediate } = globalThis;
 const nextTick = process.nextTick.bind(process);
@@ -62,5 +64,8 @@ function watchSignal(signal: NodeJS.Signals, end: () => void): void {
   process.on('removeListener', (event) => {
     if (event === signal && hasCome && isUnheard()) end();
   });
-  goFirst();
+  // At a terminal, Ctrl-C must still stop a script that never reaches the event loop. Elsewhere that wait would miss
+  // the signal of a supervisor that acts as soon as the program says that it is ready.
+  if ([0, 1, 2].some((descriptor) => isatty(descriptor))) setImmediate(goFirst);
+  else goFirst();
 }
