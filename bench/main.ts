@@ -8,6 +8,7 @@ import { measureFootprint } from './footprint';
 import { measureInvalidation } from './invalidation';
 import { UsageError } from './key-log';
 import { measureMemory } from './memory';
+import { measurePrograms } from './programs';
 import { measureRedis } from './redis';
 import { SECTIONS } from './rows';
 import { measureScaling } from './scaling';
@@ -15,7 +16,7 @@ import { measureThreads } from './threads';
 import { measureTrace } from './trace';
 import { measureWorkloads } from './workloads';
 
-const WITH_ROWS = ['workloads', 'options', ...Object.keys(SECTIONS), 'scaling'];
+const WITH_ROWS = ['programs', 'workloads', 'options', ...Object.keys(SECTIONS), 'scaling'];
 const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'threads', 'redis'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
@@ -59,10 +60,11 @@ async function main(): Promise<void> {
     else if (section === 'footprint') measureFootprint();
     else if (section === 'invalidation') measureInvalidation();
     else if (section === 'scaling') await measureScaling(values.row ?? '');
-    else if (section === 'options') await measureWorkloads(section, values.row ?? '');
-    else if (section !== 'workloads') await measureCalls(section, values.row ?? '');
+    else if (section === 'workloads' || section === 'options')
+      await measureWorkloads(section, values.row ?? '');
+    else if (section !== 'programs') await measureCalls(section, values.row ?? '');
     else {
-      const leads = await measureWorkloads(section, values.row ?? '');
+      const leads = await measurePrograms(values.row ?? '');
       if (values.chart) writeFileSync(userPath(values.chart), drawChart(leads));
     }
   }
