@@ -4,16 +4,23 @@ import { definitionFor } from '../keys/definitions';
 import { type List, modeOf } from '../keys/tuples';
 import type { Settings } from '../options/settings';
 import { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, isFrozen } from '../support/built-ins';
-import { KIND_NAMES, Kind, bytesOf, isObject, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
+import {
+  ARRAY_FIELDS,
+  KIND_NAMES,
+  Kind,
+  bytesOf,
+  isObject,
+  itemsOf,
+  kindOf,
+  timeOf,
+  viewOf,
+} from '../support/kinds';
 import { isOnlyContents, lookalikeOf } from '../support/lookalikes';
 import type { Hashable } from '../types';
 import type { Call } from './call';
 
 /** With `key`, the arguments may be far larger than the key. No more than this many of their parts are copied. */
 const MOST_PARTS_WITH_KEY = 1000;
-
-/** What an array may have in its key besides its elements. */
-const ARRAY_FIELDS = ['raw', 'index', 'input', 'groups', 'indices'];
 
 type Class = new (source: unknown) => object;
 

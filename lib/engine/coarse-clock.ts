@@ -16,6 +16,8 @@ export interface KernelClocks {
 export interface CoarseClock {
   /** Whether no fake clock is in place. `fine` is the global `performance`, which is slow to read. */
   isInForce(fine: typeof performance): boolean;
+  /** The time now, given the real `performance.now()` and `Date.now()`. */
+  timeAt(now: number, date: number): number;
   /** A time that the real clock has not reached. */
   latest(): number;
   /** As `latest() < time`, but false while a fake clock is in place. */
@@ -45,5 +47,10 @@ export function calibrate({ read, readings }: KernelClocks): CoarseClock | undef
     const byWall = readings[1] - sleep.gap;
     return (byWall > awake ? byWall : awake) + sleep.total + MARGIN;
   }
-  return { isInForce, latest, isSurelyBefore: (time) => latest() < time && isInForce(performance) };
+  return {
+    isInForce,
+    timeAt: countingSleep,
+    latest,
+    isSurelyBefore: (time) => latest() < time && isInForce(performance),
+  };
 }

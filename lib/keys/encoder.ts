@@ -3,7 +3,7 @@
 import { Tag } from '../engine/cells';
 import type { Scratch } from '../engine/scratch';
 import { collectionStep, propertyStep } from '../support/describe';
-import { hasOwn, isArray, isFrozen, objectPrototype, symbolsOf } from '../support/built-ins';
+import { hasOwn, isArray, isFrozen, objectPrototype, readOnce, symbolsOf } from '../support/built-ins';
 import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
 import type { Hashable } from '../types';
 import { type Definition, definitionFor } from './definitions';
@@ -105,7 +105,7 @@ export class Encoder {
     if (typeof object === 'function') return this.identity(object, walk);
     const definition = definitionFor(object);
     if (definition !== undefined) return this.defined(object, definition, walk, depth);
-    const hasEquals = typeof object.equals === 'function';
+    const hasEquals = typeof readOnce(object, 'equals') === 'function';
     if (hasEquals && typeof object.hashCode === 'function') return this.equatable(object as Hashable);
 
     const kind = kindOf(object);

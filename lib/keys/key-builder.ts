@@ -73,8 +73,7 @@ export class KeyBuilder implements Rules {
     if (unhashable === 'error') {
       throw failure(
         'ERR_FASTCACHE_UNHASHABLE',
-        `Unhashable argument: ${refusal.explain(this.settings)} ` +
-          "To run such calls uncached, set unhashable: 'ignore'.",
+        `Unhashable argument: ${refusal.explain(this.settings)} To run such calls uncached, set unhashable: 'ignore'.`,
       );
     }
     if (unhashable === 'warning' && running && !warned.has(this.owner)) {

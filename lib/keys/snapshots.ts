@@ -1,7 +1,7 @@
 import type { Scratch } from '../engine/scratch';
 import { getOwnPropertyDescriptor, isArray, isFrozen } from '../support/built-ins';
 import { epoch } from '../support/epoch';
-import { Kind, isObject, kindOf } from '../support/kinds';
+import { ARRAY_FIELDS, Kind, isObject, kindOf } from '../support/kinds';
 import type { Hashable } from '../types';
 import { definitionFor } from './definitions';
 import type { Holds, Token } from './holds';
@@ -128,5 +128,5 @@ function isConstant(root: object): boolean {
 function* namesIn(object: object): Iterable<PropertyKey> {
   if (!isArray(object)) return yield* Reflect.ownKeys(object);
   for (let index = 0; index < object.length; index++) yield index;
-  yield* ['raw', 'index', 'input', 'groups', 'indices'];
+  yield* ARRAY_FIELDS;
 }

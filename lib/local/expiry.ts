@@ -4,7 +4,7 @@
 import type { Engine, Slot } from '../engine/engine';
 import { Deadlines, SWEEP_STEPS } from '../store/deadlines';
 import { type Slots, VACANT } from '../store/slots';
-import { countingSleep, dateAt, isDateFake, isPerformanceFake } from '../support/clocks';
+import { dateAt, isDateFake, isPerformanceFake } from '../support/clocks';
 import type { DisposeReason } from '../types';
 import type { Entry, Lifetime } from './entry';
 
@@ -63,7 +63,7 @@ export class Expiry {
     if (duration === Infinity) return;
     entry.lifetime = { start: now, date, duration };
     const coarse = this.engine.coarseClock?.(duration, clock);
-    if (coarse !== undefined) entry.roughEnd = Math.floor(countingSleep(now, date) + duration);
+    if (coarse !== undefined) entry.roughEnd = Math.floor(coarse.timeAt(now, date) + duration);
     entry.coarse = coarse;
   }
 

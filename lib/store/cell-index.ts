@@ -106,7 +106,7 @@ export class CellIndex {
       if (++this.turnedAway < this.store.values.length) return;
       [this.repeats, this.turnedAway] = [undefined, 0];
     }
-    this.repeats ??= new TupleTable(Infinity);
+    this.repeats ??= new TupleTable(true);
     this.repeats.remove(slot);
     giveIds(parts);
     if (this.repeats.find(parts) === Slot.None)

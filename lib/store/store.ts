@@ -20,20 +20,13 @@ import { CellIndex } from './cell-index';
 import { LruOrder } from './lru-order';
 import { MapIndex } from './map-index';
 import { type Lookup, type Observer, Slots } from './slots';
-import { TupleTable, isInteger } from './tuple-table';
+import { Crowd, TupleTable, isInteger } from './tuple-table';
 
 const enum InMap {
   /** A Map hashes every character of a newly made string, and past 16,383 of them only the length. */
   Longest = 256,
   /** With more keys than this and some deletions, a Map may throw. */
   Most = 2 ** 23,
-}
-
-const enum Tuples {
-  /** Beyond about this many, the engine's table is quicker to fill. */
-  Most = 2 ** 15,
-  /** Up to this bound, a cache's tuples stay where they are quicker to hit. */
-  MostBounded = 2 ** 15,
 }
 
 const isShortString = (value: unknown): boolean => typeof value === 'string' && value.length <= InMap.Longest;
@@ -198,7 +191,8 @@ export class Store extends Slots {
   }
 
   private createTuples(first: List): TupleTable {
-    const tuples = new TupleTable(this.capacity <= Tuples.MostBounded ? Infinity : Tuples.Most);
+    // A cache whose bound is low enough keeps its tuples where they are quicker to hit.
+    const tuples = new TupleTable(this.capacity <= Crowd.Others);
     // The look-up leaves its hash behind, which `add` takes.
     tuples.find(first);
     return (this.tuples = tuples);

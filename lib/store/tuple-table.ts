@@ -26,8 +26,13 @@ const enum Strain {
 const enum Limit {
   /** Beyond this many, reading them takes longer than hashing in the engine or in a Map. */
   Samples = 8,
-  /** Lone numbers leave sooner than other calls, since they need no hash where they go. */
+}
+
+/** Beyond this many calls, another index is quicker to fill. Lone numbers need no hash there, so they leave first. */
+export const enum Crowd {
   Numbers = 2 ** 11,
+  /** Speed: with fewer, "peggy: parse files, with a table for each" moves each table, and takes 3 times as long. */
+  Others = 2 ** 15,
 }
 
 const enum First {
@@ -94,7 +99,7 @@ function put(column: unknown[], slot: Slot, value: unknown): void {
 
 /** Finds a call's slot by comparing the arguments themselves, which beats writing a key while a table is small. */
 export class TupleTable {
-  /** Set once too many calls hash alike. It is still right, but getting slow. */
+  /** Set once there are too many calls, or too many hash alike. It is still right, but getting slow. */
   crowded = false;
   /** Each slot's hash and the next slot in its bucket; then, from `firstBucket` on, each bucket's first slot. */
   private words = zeros(6 * First.Slots);
@@ -108,7 +113,8 @@ export class TupleTable {
   private missedHash = 0;
   private strain = 0;
 
-  constructor(private readonly most: number) {}
+  /** Unless it `isForGood`, it also gets crowded by its size. */
+  constructor(private readonly isForGood: boolean) {}
 
   // One look-up for each common kind of call, so that each is small enough to be inlined, and its comparison sees
   // one type. Speed: "hit, one integer" and "hit, one short string". A miss leaves its hash for `add`.
@@ -182,8 +188,8 @@ export class TupleTable {
     const hash = this.missedHash;
     const count = hash & Hash.Count;
     if (slot << 1 >= this.firstBucket) {
-      if (slot >= (count === 1 && typeof a === 'number' && this.most < Infinity ? Limit.Numbers : this.most))
-        this.crowded = true;
+      const most = count === 1 && typeof a === 'number' ? Crowd.Numbers : Crowd.Others;
+      if (slot >= most && !this.isForGood) this.crowded = true;
       this.rebuild(4 << (31 - clz32(slot)));
     }
     put(this.as, slot, a);

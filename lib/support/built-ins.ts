@@ -11,6 +11,11 @@ export const {
   prototype: objectPrototype,
 } = Object;
 export const getPrototypeOf: (object: object) => object | null = Object.getPrototypeOf;
+/**
+ * Reads a property with no inline cache, which would miss, slowly, on each object that has a new hidden class.
+ * Speed: spreading makes such objects in "luxon: format the dates of a table".
+ */
+export const readOnce: (object: object, name: PropertyKey) => unknown = Reflect.get;
 export const { isArray } = Array;
 export const { clz32, imul, max, min } = Math;
 

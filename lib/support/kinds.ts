@@ -8,6 +8,7 @@ import {
   max,
   objectPrototype,
   ownValue,
+  readOnce,
 } from './built-ins';
 
 export const enum Kind {
@@ -40,6 +41,9 @@ export const KIND_NAMES: readonly string[] = [
   ],
   ...['Float16Array', 'Float32Array', 'Float64Array', 'BigInt64Array', 'BigUint64Array'],
 ];
+
+/** What an array may have in its key besides its elements: the parts of a template or of a match. */
+export const ARRAY_FIELDS = ['raw', 'index', 'input', 'groups', 'indices'];
 
 const { prototype: arrayPrototype } = Array;
 const { toStringTag } = Symbol;
@@ -94,10 +98,9 @@ export function kindOf(object: object): Kind {
 
 /** `Math`, `JSON` and the prototypes of classes all look like `{}`, yet are not interchangeable. */
 function hidesItsContents(object: object): boolean {
-  const record = object as Record<PropertyKey, unknown>;
-  const constructor: unknown = record.constructor;
-  if (typeof constructor === 'function' && constructor.prototype === record) return true;
-  return record[toStringTag] !== undefined && !isEnumerable(record, toStringTag);
+  const constructor = readOnce(object, 'constructor');
+  if (typeof constructor === 'function' && constructor.prototype === object) return true;
+  return readOnce(object, toStringTag) !== undefined && !isEnumerable(object, toStringTag);
 }
 
 function claimedKind(prototype: object | null): Kind {
