@@ -21,7 +21,7 @@ export const enum Control {
   End,
 }
 
-// These three are as in native/core/link.h.
+// These three are as in native/core/thread_handle.h.
 
 export const enum Status {
   Done = 1,
@@ -32,17 +32,17 @@ export const enum Status {
   Locked,
 }
 
-export const enum Manner {
+export const enum CallFlags {
   Async = 1,
   Refresh = 2,
 }
 
-export const enum Fault {
+export const enum AbandonReason {
   Failed,
   Outdated,
 }
 
-/** The fields of the reply block, as in native/addon/links.h. The next call to the addon overwrites them. */
+/** The fields of the reply block, as in native/addon/shared_caches.h. The next call to the addon overwrites them. */
 export const enum Reply {
   Ticket,
   Flight,
@@ -88,30 +88,30 @@ export interface Core {
 
   declare(
     name: string,
-    terms: string,
+    options: string,
     maxsize: number,
     maxbytes: number,
     source: string,
   ): string | undefined | Refused;
-  hasTwin(name: string): number;
+  isInOtherInstall(name: string): number;
   connect(name: string, mailbox: Int32Array): number;
-  begin(handle: number, key: Offset, manner: number, maxAge: number): number;
-  wait(ticket: number, patience: number): number;
+  begin(handle: number, key: Offset, flags: number, maxAge: number): number;
+  wait(ticket: number, timeToWait: number): number;
   finish(ticket: number, value: Offset, ttl: number, store: boolean): number;
-  abandon(ticket: number, fault: Fault): number;
+  abandon(ticket: number, reason: AbandonReason): number;
   detach(ticket: number): number;
   withdraw(ticket: number): number;
   unwind(): number;
   takeWoken(handle: number): number;
   checkThreads(): number;
-  collect(offset: number): number;
+  copyFound(offset: number): number;
   has(handle: number, key: Offset): number;
   peek(handle: number, key: Offset): number;
   set(handle: number, key: Offset, value: Offset, ttl: number): number;
   erase(handle: number, key: Offset): number;
   clear(handle: number): number;
   count(handle: number): number;
-  tally(handle: number, isMiss: boolean, isError: boolean): number;
+  countUncached(handle: number, isMiss: boolean, isError: boolean): number;
   mergeHits(handle: number): number;
   withLock(handle: number, callback: () => void): number;
 }

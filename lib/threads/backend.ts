@@ -2,7 +2,7 @@ import type { Later, Wrapping } from '../cache/cache';
 import type { Policy } from '../cache/policy';
 import { checked, core, reply } from '../engine/addon';
 import { Slot } from '../engine/engine';
-import { Manner, Reply, Status } from '../engine/protocol';
+import { CallFlags, Reply, Status } from '../engine/protocol';
 import type { Offset, Scratch } from '../engine/scratch';
 import type { Settings } from '../options/settings';
 import type { Backend, Found, Grant, Lease, Patience, Result } from '../remote/backend';
@@ -78,7 +78,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   }
 
   acquireForRefresh(key: Offset): Lease {
-    this.begin(key, Manner.Refresh);
+    this.begin(key, CallFlags.Refresh);
     return this.leaseOf(reply[Reply.Ticket], reply[Reply.Flight]);
   }
 
@@ -144,14 +144,14 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   }
 
   countUncached(isMiss: boolean, isError: boolean): void {
-    core.tally(this.handle.id, isMiss, isError);
+    core.countUncached(this.handle.id, isMiss, isError);
   }
 
-  private begin(key: Offset, manner: number): Status {
+  private begin(key: Offset, flags: number): Status {
     const { async } = this.settings;
     unwindSoon();
     const maxAge = async ? this.policy.pendingLife : Infinity;
-    return checked(core.begin(this.handle.id, key, async ? manner | Manner.Async : manner, maxAge));
+    return checked(core.begin(this.handle.id, key, async ? flags | CallFlags.Async : flags, maxAge));
   }
 
   private leaseOf(ticket: number, flight: number): Lease {

@@ -7,22 +7,22 @@ import { type Settings, parametersOf } from '../options/settings';
 import { ROWS } from '../options/table';
 
 /** The options on which all users of a name must agree. */
-const TERMS = ROWS.filter(([, row]) => row.mustMatchAcrossThreads).map(([name]) => name);
+const MUST_MATCH = ROWS.filter(([, row]) => row.mustMatchAcrossThreads).map(([name]) => name);
 
-function termsOf(settings: Settings): string[] {
+function optionsToMatch(settings: Settings): string[] {
   const parameters: Record<string, unknown> = { ...parametersOf(settings) };
-  return TERMS.map((term) =>
-    typeof settings[term] === 'function' ? 'a function' : String(parameters[term]),
+  return MUST_MATCH.map((option) =>
+    typeof settings[option] === 'function' ? 'a function' : String(parameters[option]),
   );
 }
 
-const checkedForTwins = new Set<string>();
+const checkedForOtherInstalls = new Set<string>();
 
 /** Makes the process's cache of this name, or checks that the one there is fits this function. */
 export function declare({ original, settings }: Wrapping): void {
   const { maxsize, maxbytes } = settings;
   const name = settings.shared as string;
-  const ours = termsOf(settings);
+  const ours = optionsToMatch(settings);
   const source = Function.prototype.toString.call(original);
   const answer = checked(core.declare(name, ours.join(), maxsize ?? Infinity, maxbytes ?? Infinity, source));
   if (typeof answer !== 'string') {
@@ -36,14 +36,14 @@ export function declare({ original, settings }: Wrapping): void {
   if (at >= 0) {
     throw failure(
       'ERR_FASTCACHE_SHARED_MISMATCH',
-      `The shared cache ${describe(name)} has ${TERMS[at]}: ${theirs[at]}, not ${ours[at]}. ` +
+      `The shared cache ${describe(name)} has ${MUST_MATCH[at]}: ${theirs[at]}, not ${ours[at]}. ` +
         'Use the same options everywhere, or another name.',
     );
   }
   if (
-    !checkedForTwins.has(name) &&
-    checkedForTwins.add(name) &&
-    checked<Status>(core.hasTwin(name)) === Status.Found
+    !checkedForOtherInstalls.has(name) &&
+    checkedForOtherInstalls.add(name) &&
+    checked<Status>(core.isInOtherInstall(name)) === Status.Found
   ) {
     warn(
       'FASTCACHE_TWO_COPIES',

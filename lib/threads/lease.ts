@@ -1,6 +1,6 @@
 import type { Later } from '../cache/cache';
 import { core } from '../engine/addon';
-import { Fault, Status } from '../engine/protocol';
+import { AbandonReason, Status } from '../engine/protocol';
 import type { Scratch } from '../engine/scratch';
 import type { Grant, Lease, Result } from '../remote/backend';
 import { realNow } from '../support/real-time';
@@ -40,11 +40,11 @@ export class BlockingLease implements Lease {
   }
 
   discard(_kept: unknown): void {
-    core.abandon(this.ticket, Fault.Outdated);
+    core.abandon(this.ticket, AbandonReason.Outdated);
   }
 
   release(_error: unknown, isOfRun: boolean): boolean {
-    if (isOfRun) core.abandon(this.ticket, Fault.Failed);
+    if (isOfRun) core.abandon(this.ticket, AbandonReason.Failed);
     else core.withdraw(this.ticket);
     return false;
   }

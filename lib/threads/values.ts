@@ -25,7 +25,7 @@ export function send<T>(scratch: Scratch, blueprint: Blueprint, action: (value: 
 export function receive(scratch: Scratch): Blueprint {
   const from = scratch.take(reply[Reply.Cells]);
   try {
-    checked(core.collect(from));
+    checked(core.copyFound(from));
     return readBlueprint(scratch, from, scratch.top);
   } finally {
     scratch.top = from;

@@ -9,20 +9,20 @@
 
 namespace fastcache {
 
-// The buffer in which the wrapper lays out keys and values. A frame is a header cell, whose first word is
-// the number of cells that follow, and those cells. Every offset and size is checked on every use.
+// The buffer in which the wrapper lays out keys and values. Each starts at an offset with a header cell,
+// whose first word is the number of cells that follow. Every offset and size is checked on every use.
 class Scratch {
  public:
-  HashedArgs HashFrame(std::size_t frame) const {
-    HashedArgs key = ReadFrame(frame);
+  HashedArgs HashedKeyAt(std::size_t offset) const {
+    HashedArgs key = CellsAt(offset);
     key.hash = hasher_(key.cells, key.size);
     return key;
   }
 
   // Without a hash.
-  HashedArgs ReadFrame(std::size_t frame) const {
-    const std::uint32_t size = reinterpret_cast<Word*>(Range(frame, 1))->load(std::memory_order_relaxed);
-    return {Range(frame + 1, size), size};
+  HashedArgs CellsAt(std::size_t offset) const {
+    const std::uint32_t size = reinterpret_cast<Word*>(Range(offset, 1))->load(std::memory_order_relaxed);
+    return {Range(offset + 1, size), size};
   }
 
   Cell* Range(std::size_t offset, std::size_t count) const { return cells_.Range(offset, count); }

@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "addon/links.h"
 #include "addon/scratch.h"
+#include "addon/shared_caches.h"
 #include "addon/tables.h"
 
 namespace fastcache {
@@ -15,10 +15,10 @@ class Session {
  public:
   struct Parts {
     Parts(Session* session, const Napi::Value& control, const Napi::Value& reply)
-        : tables(control, scratch), links(reply, scratch, [session] { session->End(); }) {}
+        : tables(control, scratch), shared_caches(reply, scratch, [session] { session->End(); }) {}
     Scratch scratch;
     Tables tables;
-    Links links;
+    SharedCaches shared_caches;
   };
 
   Session(const Napi::Value& control, const Napi::Value& reply)

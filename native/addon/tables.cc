@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/heap.h"
+#include "core/freed_memory.h"
 
 namespace fastcache {
 
@@ -14,16 +14,16 @@ Tables::Table& Tables::TableAt(std::size_t handle) const {
 std::int32_t Tables::Find() {
   Table& table = TableAt(Read(kHandle));
   const Slot spare = Read(kSpare);
-  const Slot doomed = Read(kDoomed);
+  const Slot pending_erase = Read(kPendingErase);
   Require(spare <= table.highest_slot);
-  const Slot slot = table.keys.FindOrPut(scratch_.ReadFrame(Read(kFrame)), spare, doomed);
-  if (slot == spare || doomed != kNoSlot) Account(table, table.keys.bytes());
+  const Slot slot = table.keys.FindOrPut(scratch_.CellsAt(Read(kKeyOffset)), spare, pending_erase);
+  if (slot == spare || pending_erase != kNoSlot) Account(table, table.keys.bytes());
   return static_cast<std::int32_t>(slot);
 }
 
 std::int32_t Tables::Drop() {
   Table& table = TableAt(Read(kHandle));
-  table.keys.Erase(Read(kDoomed));
+  table.keys.Erase(Read(kPendingErase));
   Account(table, table.keys.bytes());
   return 0;
 }

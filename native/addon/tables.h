@@ -21,7 +21,7 @@ class Tables {
   using Word = std::atomic<std::uint32_t>;
 
   // The control block. lib/engine/protocol.ts has the same layout.
-  enum Control : std::size_t { kHandle, kFrame, kSpare, kDoomed, kResult, kEnd };
+  enum Control : std::size_t { kHandle, kKeyOffset, kSpare, kPendingErase, kResult, kEnd };
 
   Tables(const Napi::Value& control, const Scratch& scratch)
       : env_(control.Env()), control_(control, kEnd), scratch_(scratch) {}
@@ -29,10 +29,10 @@ class Tables {
   Tables& operator=(const Tables&) = delete;
   ~Tables() { Report(0); }
 
-  // Drops the doomed slot's key, if any, and gives the frame's slot. A new key is filed under the spare slot,
-  // if there is one.
+  // Erases the key whose erasure is pending, if any, and gives the slot of the key at kKeyOffset. A new key
+  // is filed under the spare slot, if there is one.
   std::int32_t Find();
-  // Only drops the doomed slot's key.
+  // Only erases the key whose erasure is pending.
   std::int32_t Drop();
 
   void SetResult(std::int32_t result) {

@@ -21,7 +21,7 @@ class ExpiryHeap {
 
   void Add(Slot slot, Millis time) {
     items_.emplace_back();
-    Settle(items_.size() - 1, {time, slot});
+    Sift(items_.size() - 1, {time, slot});
   }
 
   // Does nothing for a slot that is not there.
@@ -31,7 +31,7 @@ class ExpiryHeap {
     const Item last = items_.back();
     items_.pop_back();
     places_[slot] = 0;
-    if (hole < items_.size()) Settle(hole, last);
+    if (hole < items_.size()) Sift(hole, last);
   }
 
   bool CheckInvariants() const {
@@ -56,7 +56,7 @@ class ExpiryHeap {
   }
 
   // Moves a hole up or down to where the item belongs.
-  void Settle(std::size_t hole, const Item& item) {
+  void Sift(std::size_t hole, const Item& item) {
     for (; hole > 0 && item.time < items_[(hole - 1) / 2].time; hole = (hole - 1) / 2)
       Place(hole, items_[(hole - 1) / 2]);
     for (std::size_t child = 2 * hole + 1; child < items_.size(); hole = child, child = 2 * hole + 1) {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/chain.h"
 #include "core/hashed_args.h"
+#include "core/intrusive_list.h"
 #include "core/shared_value.h"
 #include "core/thread.h"
 
@@ -21,8 +21,8 @@ struct Flight {
   Millis started{};
 
   // Usually one. Another joins after a timeout or to break a cycle, and the first to finish wins.
-  Chain<Ticket> runners;
-  Chain<Ticket> waiters;
+  IntrusiveList<Ticket> runners;
+  IntrusiveList<Ticket> waiters;
 
   // Waiters take the result from here, so they get it even if the cache cannot keep it.
   std::optional<SharedValue> result;
@@ -48,10 +48,10 @@ class FlightList {
   void Add(Flight& flight) {
     if (size_ == buckets_.size()) {
       for (Flight* next : std::exchange(buckets_, std::vector<Flight*>(2 * size_))) {
-        while (next != nullptr) Link(*std::exchange(next, next->next_listed));
+        while (next != nullptr) AddToBucket(*std::exchange(next, next->next_listed));
       }
     }
-    Link(flight);
+    AddToBucket(flight);
     flight.listed = true;
     ++size_;
   }
@@ -80,7 +80,7 @@ class FlightList {
 
  private:
   Flight*& BucketOf(const Flight& flight) { return buckets_[flight.key.hash() & (buckets_.size() - 1)]; }
-  void Link(Flight& flight) { flight.next_listed = std::exchange(BucketOf(flight), &flight); }
+  void AddToBucket(Flight& flight) { flight.next_listed = std::exchange(BucketOf(flight), &flight); }
 
   std::vector<Flight*> buckets_ = std::vector<Flight*>(8);
   std::size_t size_ = 0;

@@ -34,7 +34,7 @@ inline std::optional<Point> PointOf(const HashedArgs& key) {
   return point;
 }
 
-// Points, each filed under a slot that the owner chooses. Neighbours share a tile, and only tiles are
+// Points, each filed under a slot that the owner chooses. Neighbours share a block, and only blocks are
 // indexed. A dense table, as recursion makes, so takes a quarter of the memory that it would in a KeyTable,
 // and has most of its answers in the CPU's cache. Not thread-safe.
 class GridTable {
@@ -42,97 +42,98 @@ class GridTable {
   // The point's slot. A new point is filed under `spare`, if that is a slot, in place of any that it has.
   // No point changes if it throws.
   Slot FindOrPut(Point point, Slot spare) {
-    const Point corner = point / kTileSize;
-    const auto position = static_cast<std::uint32_t>(point % kTileSize);
-    const std::uint32_t hash = hasher_(&corner, 1);
-    TileNumber number = index_.Find(hash, [&](TileNumber other) { return tiles_[other].corner == corner; });
-    const Slot slot = number == kNoTile ? kNoSlot : tiles_[number].slots[position];
+    const Point prefix = point / kBlockSize;
+    const auto position = static_cast<std::uint32_t>(point % kBlockSize);
+    const std::uint32_t hash = hasher_(&prefix, 1);
+    BlockNumber number =
+        index_.Find(hash, [&](BlockNumber other) { return blocks_[other].prefix == prefix; });
+    const Slot slot = number == kNoBlock ? kNoSlot : blocks_[number].slots[position];
     if (slot != kNoSlot || spare == kNoSlot) return slot;
 
     GrowTo(places_, spare + 1);
-    if (number == kNoTile) number = AddTile(corner, hash);
-    tiles_[number].slots[position] = spare;
+    if (number == kNoBlock) number = AddBlock(prefix, hash);
+    blocks_[number].slots[position] = spare;
     ++size_;
-    Vacate(std::exchange(places_[spare], number * kTileSize + position));
+    ClearPlace(std::exchange(places_[spare], number * kBlockSize + position));
     return spare;
   }
 
   // Drops the slot's point, if it has one.
   void Erase(Slot slot) noexcept {
-    if (slot < places_.size()) Vacate(std::exchange(places_[slot], kNowhere));
+    if (slot < places_.size()) ClearPlace(std::exchange(places_[slot], kNowhere));
   }
 
-  // Whether there are many tiles, and they hold under two points each.
-  bool IsSparse() const { return index_.size() > kManyTiles && size_ < 2 * index_.size(); }
+  // Whether there are many blocks, and they hold under two points each.
+  bool IsSparse() const { return index_.size() > kManyBlocks && size_ < 2 * index_.size(); }
 
   std::size_t bytes() const {
-    return tiles_.capacity() * sizeof(Tile) + places_.capacity() * sizeof(Place) + index_.bytes();
+    return blocks_.capacity() * sizeof(Block) + places_.capacity() * sizeof(Place) + index_.bytes();
   }
 
-  // Whether slots and tiles agree, and the index has exactly the tiles that are in use.
+  // Whether slots and blocks agree, and the index has exactly the blocks that are in use.
   bool CheckInvariants() const {
-    std::size_t tiles_in_use = 0;
+    std::size_t blocks_in_use = 0;
     std::size_t points = 0;
-    for (Place place = 0; place < tiles_.size() * kTileSize; ++place) {
-      const Tile& tile = tiles_[place / kTileSize];
-      if (place % kTileSize == 0 && !tile.empty()) ++tiles_in_use;
-      const Slot slot = tile.slots[place % kTileSize];
+    for (Place place = 0; place < blocks_.size() * kBlockSize; ++place) {
+      const Block& block = blocks_[place / kBlockSize];
+      if (place % kBlockSize == 0 && !block.empty()) ++blocks_in_use;
+      const Slot slot = block.slots[place % kBlockSize];
       if (slot != kNoSlot && places_[slot] != place) return false;
       points += slot != kNoSlot ? 1 : 0;
     }
     const std::size_t unplaced = std::count(places_.begin(), places_.end(), kNowhere);
-    return index_.CountSlots() == tiles_in_use && points == size_ && points + unplaced == places_.size();
+    return index_.CountSlots() == blocks_in_use && points == size_ && points + unplaced == places_.size();
   }
 
  private:
   // Any larger, and a sparse table would take more memory than in a KeyTable.
-  static constexpr std::uint32_t kTileSize = 4;
-  static constexpr std::uint32_t kManyTiles = 1 << 12;
+  static constexpr std::uint32_t kBlockSize = 4;
+  static constexpr std::uint32_t kManyBlocks = 1 << 12;
 
-  using TileNumber = std::uint32_t;
-  // A tile's number times kTileSize, plus a position in it.
+  using BlockNumber = std::uint32_t;
+  // A block's number times kBlockSize, plus a position in it.
   using Place = std::uint32_t;
-  static constexpr TileNumber kNoTile = kNoSlot;
+  static constexpr BlockNumber kNoBlock = kNoSlot;
   static constexpr Place kNowhere = 0;
 
-  struct Tile {
-    // What its points have in common. In a free tile, the number of the next free one.
-    Point corner = 0;
-    std::array<Slot, kTileSize> slots{};
+  struct Block {
+    // What its points have in common. In a free block, the number of the next free one.
+    Point prefix = 0;
+    std::array<Slot, kBlockSize> slots{};
 
     bool empty() const { return slots == decltype(slots){}; }
   };
 
-  TileNumber AddTile(Point corner, std::uint32_t hash) {
+  BlockNumber AddBlock(Point prefix, std::uint32_t hash) {
     index_.Reserve(index_.size() + 1);
-    TileNumber number = first_free_;
-    if (number == kNoTile) {
+    BlockNumber number = first_free_;
+    if (number == kNoBlock) {
       number = index_.size() + 1;
-      GrowTo(tiles_, number + 1);
+      GrowTo(blocks_, number + 1);
     }
-    first_free_ = static_cast<TileNumber>(std::exchange(tiles_[number].corner, corner));
+    first_free_ = static_cast<BlockNumber>(std::exchange(blocks_[number].prefix, prefix));
     index_.Insert(hash, number);
     return number;
   }
 
-  void Vacate(Place place) noexcept {
+  void ClearPlace(Place place) noexcept {
     if (place == kNowhere) return;
-    const TileNumber number = place / kTileSize;
-    Tile& tile = tiles_[number];
-    tile.slots[place % kTileSize] = kNoSlot;
+    const BlockNumber number = place / kBlockSize;
+    Block& block = blocks_[number];
+    block.slots[place % kBlockSize] = kNoSlot;
     --size_;
-    if (!tile.empty()) return;
-    index_.Erase(hasher_(&tile.corner, 1), number);
-    tile.corner = std::exchange(first_free_, number);
+    if (!block.empty()) return;
+    index_.Erase(hasher_(&block.prefix, 1), number);
+    block.prefix = std::exchange(first_free_, number);
   }
 
   const Hasher& hasher_ = Hasher::ForProcess();
-  BigVector<Tile> tiles_;
+  BigVector<Block> blocks_;
   // By slot.
   BigVector<Place> places_;
   SlotIndex index_;
   std::uint32_t size_ = 0;
-  TileNumber first_free_ = kNoTile;
+  BlockNumber first_free_ = kNoBlock;
 };
 
 }  // namespace fastcache

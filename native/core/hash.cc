@@ -29,15 +29,16 @@ const Hasher& Hasher::ForProcess() {
   return hasher;
 }
 
-std::uint64_t Hasher::AbsorbInLanes(std::uint64_t state, const Cell* cells, std::size_t size) const {
-  std::array<std::uint64_t, kLanes> lanes{};
-  lanes.fill(state);
+std::uint64_t Hasher::HashInStreams(std::uint64_t state, const Cell* cells, std::size_t size) const {
+  std::array<std::uint64_t, kStreams> streams{};
+  streams.fill(state);
   for (const Cell* const end = cells + size; cells != end; cells += kStride) {
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      lanes[lane] = Fold(cells[2 * lane] ^ secrets_[3 + lane], cells[2 * lane + 1] ^ lanes[lane]);
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      streams[stream] =
+          Fold(cells[2 * stream] ^ secrets_[3 + stream], cells[2 * stream + 1] ^ streams[stream]);
     }
   }
-  for (const std::uint64_t lane : lanes) state = Fold(lane ^ secrets_[1], state);
+  for (const std::uint64_t stream : streams) state = Fold(stream ^ secrets_[1], state);
   return state;
 }
 

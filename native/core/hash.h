@@ -26,7 +26,7 @@ class Hasher {
     std::uint64_t state = secrets_[0] + size;
     if (size >= kLongKey) {
       const std::size_t bulk = size - size % kStride;
-      state = AbsorbInLanes(state, cells, bulk);
+      state = HashInStreams(state, cells, bulk);
       cells += bulk;
       size -= bulk;
     }
@@ -37,8 +37,8 @@ class Hasher {
 
  private:
   static constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
-  static constexpr std::size_t kLanes = 4;
-  static constexpr std::size_t kStride = 2 * kLanes;
+  static constexpr std::size_t kStreams = 4;
+  static constexpr std::size_t kStride = 2 * kStreams;
   static constexpr std::size_t kLongKey = 4 * kStride;
 
   // The two halves of the 128-bit product, xor-ed.
@@ -53,10 +53,10 @@ class Hasher {
 #endif
   }
 
-  // Independent lanes keep the multiplier busy on long keys.
-  std::uint64_t AbsorbInLanes(std::uint64_t state, const Cell* cells, std::size_t size) const;
+  // Independent streams keep the multiplier busy on long keys.
+  std::uint64_t HashInStreams(std::uint64_t state, const Cell* cells, std::size_t size) const;
 
-  std::array<std::uint64_t, 3 + kLanes> secrets_{};
+  std::array<std::uint64_t, 3 + kStreams> secrets_{};
 };
 
 }  // namespace fastcache

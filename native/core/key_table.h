@@ -29,13 +29,15 @@ class KeyTable {
   // Drops the slot's key, if it has one.
   void Erase(Slot slot) noexcept {
     if (!HasRoomFor(slot)) return;
-    Unfile(slot);
+    RemoveFromIndex(slot);
     key_bytes_ -= keys_[slot - 1].heap_bytes();
     keys_[slot - 1].Reset();
   }
 
   // As Erase, but leaves the key's memory for the slot's next key. True if there was a key.
-  bool Unfile(Slot slot) noexcept { return HasRoomFor(slot) && index_.Erase(keys_[slot - 1].hash(), slot); }
+  bool RemoveFromIndex(Slot slot) noexcept {
+    return HasRoomFor(slot) && index_.Erase(keys_[slot - 1].hash(), slot);
+  }
 
   HashedArgs KeyAt(Slot slot) const { return keys_[slot - 1].view(); }
   std::uint32_t size() const { return index_.size(); }

@@ -6,7 +6,7 @@
 #include <immintrin.h>
 #endif
 
-#include "core/pacer.h"
+#include "core/turn_taking.h"
 
 namespace fastcache {
 
@@ -22,24 +22,25 @@ inline void Pause(int count) {
 
 // Locks a mutex that is only ever held briefly. Sleeping and waking take far longer than that, so it first
 // tries again for some microseconds. In another thread's turn, it stands back for a while before that.
-inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, std::uint64_t& visits, Pacer& pacer,
-                                                ThreadId thread) {
+inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, std::uint64_t& lock_count,
+                                                TurnTaking& turns, ThreadId thread) {
   constexpr int kMostPauses = 256;
   constexpr std::chrono::microseconds kStandingBack{200};
   std::unique_lock guard(mutex, std::try_to_lock);
   if (!guard) {
-    Pacer::Clock::time_point now = Pacer::Clock::now();
-    if (pacer.HoldsBack(thread)) {
-      for (const auto end = now + kStandingBack; now < end; now = Pacer::Clock::now()) Pause(kMostPauses);
+    TurnTaking::Clock::time_point now = TurnTaking::Clock::now();
+    if (turns.HoldsBack(thread)) {
+      for (const auto end = now + kStandingBack; now < end; now = TurnTaking::Clock::now())
+        Pause(kMostPauses);
     }
     for (int pauses = 1; !guard && pauses <= kMostPauses; pauses *= 2) {
       Pause(pauses);
       static_cast<void>(guard.try_lock());
     }
     if (!guard) guard.lock();
-    pacer.CountCollision(thread, now, visits);
+    turns.CountCollision(thread, now, lock_count);
   }
-  ++visits;
+  ++lock_count;
   return guard;
 }
 

@@ -9,8 +9,8 @@
 namespace fastcache {
 
 // One thread's window on a shared cache: memory that its JavaScript uses without calling the core, so that
-// a hit takes no lock and writes nothing that another thread uses. lib/engine/protocol.ts has the same layout.
-// JavaScript may write anything here, so no value is trusted.
+// a hit takes no lock and writes nothing that another thread uses. lib/engine/protocol.ts has the same
+// layout. JavaScript may write anything here, so no value is trusted.
 class Mailbox {
  public:
   using Word = std::atomic<std::uint32_t>;

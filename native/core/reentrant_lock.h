@@ -14,12 +14,12 @@ class ReentrantLock {
   // Whether `thread` may change the cache now.
   bool Admits(ThreadId thread) const {
     if (owner_ != kNoThread) return owner_ == thread;
-    return heir_ == kNoThread || heir_ == thread || Now() >= heir_until_;
+    return next_in_line_ == kNoThread || next_in_line_ == thread || Now() >= place_kept_until_;
   }
 
   bool TryAcquire(ThreadId thread) {
     if (!Admits(thread)) return false;
-    if (owner_ == kNoThread) heir_ = kNoThread;
+    if (owner_ == kNoThread) next_in_line_ = kNoThread;
     owner_ = thread;
     ++depth_;
     return true;
@@ -33,19 +33,19 @@ class ReentrantLock {
 
   // Puts a thread that has waited long next in line, so that a loop that locks again at once cannot starve
   // it. The place lapses unless renewed, since the thread may give up or die.
-  void QueueHeir(ThreadId thread) {
+  void JoinLine(ThreadId thread) {
     const Millis now = Now();
-    if (heir_ != kNoThread && heir_ != thread && now < heir_until_) return;
-    heir_ = thread;
-    heir_until_ = now + 2 * kWaitSlice;
+    if (next_in_line_ != kNoThread && next_in_line_ != thread && now < place_kept_until_) return;
+    next_in_line_ = thread;
+    place_kept_until_ = now + 2 * kWaitSlice;
   }
 
  private:
   // Atomic for WaitEdge alone.
   std::atomic<ThreadId> owner_{kNoThread};
   std::uint64_t depth_ = 0;
-  ThreadId heir_ = kNoThread;
-  Millis heir_until_{};
+  ThreadId next_in_line_ = kNoThread;
+  Millis place_kept_until_{};
 };
 
 }  // namespace fastcache

@@ -18,10 +18,10 @@ Registry& TheRegistry() {
 
 }  // namespace
 
-NamedCache& OpenNamedCache(const std::u16string& name, const std::u16string& terms, const Bounds& bounds) {
+NamedCache& OpenNamedCache(const std::u16string& name, const std::u16string& options, const Bounds& bounds) {
   Registry& registry = TheRegistry();
   const std::lock_guard guard(registry.mutex);
-  return registry.caches.try_emplace(name, terms, bounds).first->second;
+  return registry.caches.try_emplace(name, options, bounds).first->second;
 }
 
 bool HasNamedCache(const std::u16string& name) {

@@ -1,18 +1,18 @@
 #include "core/shared_cache.h"
 
-#include "core/link.h"
+#include "core/thread_handle.h"
 #include "core/wait_edge.h"
 
 namespace fastcache {
 
 SharedCache::SharedCache(const Bounds& bounds)
     : table_(bounds, [this](Slot slot) {
-        for (Link* link : links_) link->mailbox_.Invalidate(slot);
+        for (ThreadHandle* handle : handles_) handle->mailbox_.Invalidate(slot);
       }) {}
 
 bool SharedCache::CheckInvariants() {
   const Guard guard(mutex_);
-  bool sound = table_.CheckInvariants() && (parked_.empty() || lock_.owner() != kNoThread);
+  bool sound = table_.CheckInvariants() && (deferred_.empty() || lock_.owner() != kNoThread);
   flights_.ForEach([&](const Flight& flight) {
     const bool attended = !flight.runners.empty() || !flight.waiters.empty();
     sound =
@@ -29,7 +29,7 @@ std::size_t SharedCache::CountWaiters() {
 }
 
 // Gives a flight its result, and stores that if the flight is still listed.
-void SharedCache::Land(Flight& flight, const SharedValue& value, Millis ttl) {
+void SharedCache::Publish(Flight& flight, const SharedValue& value, Millis ttl) {
   if (flight.listed) table_.Put(flight.key.view(), value, ttl);
   flights_.Remove(&flight);
   if (flight.result || flight.waiters.empty()) return;
@@ -38,11 +38,11 @@ void SharedCache::Land(Flight& flight, const SharedValue& value, Millis ttl) {
   WakeWaiters(flight);
 }
 
-void SharedCache::LandParked() noexcept {
-  while (Ticket* const ticket = parked_.front()) {
-    ticket->link_->Wake(*ticket);
+void SharedCache::PublishDeferred() noexcept {
+  while (Ticket* const ticket = deferred_.front()) {
+    ticket->handle_->Wake(*ticket);
     try {
-      Land(*ticket->flight_, ticket->parked_value_, ticket->parked_ttl_);
+      Publish(*ticket->flight_, ticket->deferred_value_, ticket->deferred_ttl_);
     } catch (const std::bad_alloc&) {
       // The result stays unstored, and its own thread hands it to the waiters.
     }
@@ -53,18 +53,18 @@ void SharedCache::WakeWaiters(const Flight& flight) noexcept {
   bool any_blocks = false;
   flight.waiters.ForEach([&](Ticket& ticket) {
     any_blocks = any_blocks || ticket.blocking_;
-    if (!ticket.blocking_) ticket.link_->Wake(ticket);
+    if (!ticket.blocking_) ticket.handle_->Wake(ticket);
   });
   if (any_blocks) changed_.notify_all();
 }
 
 std::int64_t SharedCache::LoggedHits() const {
   std::int64_t hits = 0;
-  for (const Link* link : links_) hits += link->mailbox_.logged_hits();
+  for (const ThreadHandle* handle : handles_) hits += handle->mailbox_.logged_hits();
   return hits;
 }
 
-SharedCache::Section::Section(SharedCache& cache) : cache_(cache) {
+SharedCache::LockScope::LockScope(SharedCache& cache) : cache_(cache) {
   const ThreadId thread = CurrentThread();
   const auto enter = [&] { return cache_.lock_.TryAcquire(thread); };
   Guard guard(cache_.mutex_);
@@ -73,14 +73,14 @@ SharedCache::Section::Section(SharedCache& cache) : cache_(cache) {
   // This wait cannot be given up, but a waiter for a flight on the same cycle will see the edge.
   const WaitEdge edge(thread, cache_.lock_.owner());
   entered_ = cache_.changed_.wait_for(guard, kWaitSlice, enter);
-  if (!entered_) cache_.lock_.QueueHeir(thread);
+  if (!entered_) cache_.lock_.JoinLine(thread);
 }
 
-SharedCache::Section::~Section() {
+SharedCache::LockScope::~LockScope() {
   if (!entered_) return;
   const Guard guard(cache_.mutex_);
   if (!cache_.lock_.Release()) return;
-  cache_.LandParked();
+  cache_.PublishDeferred();
   cache_.changed_.notify_all();
 }
 

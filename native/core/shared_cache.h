@@ -4,20 +4,21 @@
 #include <mutex>
 #include <vector>
 
-#include "core/pacer.h"
 #include "core/reentrant_lock.h"
 #include "core/shared_table.h"
 #include "core/ticket.h"
+#include "core/turn_taking.h"
 
 namespace fastcache {
 
-// A cache for all threads, which computes each key once. Threads reach it through a Link.
+// A cache for all threads, which computes each key once. Threads reach it through a ThreadHandle.
 //
 // One mutex guards it, and is never held while JavaScript runs. Whatever a thread does hold meanwhile (its
-// Link, a Ticket, a Section) is released by a destructor, so a thread that dies leaves nothing behind.
+// ThreadHandle, a Ticket, a LockScope) is released by a destructor, so a thread that dies leaves nothing
+// behind.
 class SharedCache {
  public:
-  class Section;
+  class LockScope;
 
   explicit SharedCache(const Bounds& bounds);
 
@@ -27,13 +28,13 @@ class SharedCache {
   std::size_t CountWaiters();
 
  private:
-  friend class Link;
+  friend class ThreadHandle;
 
   using Guard = std::unique_lock<std::mutex>;
 
   // These need the mutex.
-  void Land(Flight& flight, const SharedValue& value, Millis ttl);
-  void LandParked() noexcept;
+  void Publish(Flight& flight, const SharedValue& value, Millis ttl);
+  void PublishDeferred() noexcept;
   void WakeWaiters(const Flight& flight) noexcept;
   std::int64_t LoggedHits() const;
 
@@ -42,28 +43,28 @@ class SharedCache {
   // Without the hits that are still in logs. A clear cannot empty those, so it subtracts them here.
   std::int64_t merged_hits_ = 0;
   std::int64_t misses_ = 0;
-  std::uint64_t visits_ = 0;
+  std::uint64_t lock_count_ = 0;
   FlightList flights_;
   SharedTable table_;
 
   std::int64_t errors_ = 0;
   std::uint64_t clears_ = 0;
-  std::vector<Link*> links_;
+  std::vector<ThreadHandle*> handles_;
   std::condition_variable changed_;
   ReentrantLock lock_;
   // Runners that cannot block, and whose results wait for the lock. Whoever releases it stores them.
-  Chain<Ticket> parked_;
-  Pacer pacer_;
+  IntrusiveList<Ticket> deferred_;
+  TurnTaking turns_;
 };
 
 // One level of the reentrant lock, held while it lives.
-class SharedCache::Section {
+class SharedCache::LockScope {
  public:
   // Waits for at most one slice.
-  explicit Section(SharedCache& cache);
-  Section(const Section&) = delete;
-  Section& operator=(const Section&) = delete;
-  ~Section();
+  explicit LockScope(SharedCache& cache);
+  LockScope(const LockScope&) = delete;
+  LockScope& operator=(const LockScope&) = delete;
+  ~LockScope();
 
   bool entered() const { return entered_; }
 

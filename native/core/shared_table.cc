@@ -8,7 +8,7 @@ void SharedTable::Put(const HashedArgs& key, const SharedValue& value, Millis tt
   const std::size_t cost = CostOf(cells);
   if (bounds_.max_size == 0 || ttl <= Millis::zero() || cost + kSlotOverhead > bounds_.max_bytes) return;
   MakeRoom(cost);
-  Add(held_, key, {value, static_cast<std::uint32_t>(cells)}, ttl == kForever ? kForever : Now() + ttl);
+  Add(contents_, key, {value, static_cast<std::uint32_t>(cells)}, ttl == kForever ? kForever : Now() + ttl);
   entry_bytes_ += cost;
 }
 
@@ -24,15 +24,15 @@ void SharedTable::Add(Contents& contents, const HashedArgs& key, Entry entry, Mi
 
 void SharedTable::MakeRoom(std::size_t cost) {
   for (;;) {
-    const std::size_t free_slots = held_.keys.slot_count() - size();
+    const std::size_t free_slots = contents_.keys.slot_count() - size();
     const bool fits = bytes() + cost + (free_slots == 0 ? kSlotOverhead : 0) <= bounds_.max_bytes;
-    if (fits && !held_.keys.full()) return;
+    if (fits && !contents_.keys.full()) return;
     // Waiting until the free slots are this many spreads the cost of compacting over as many evictions.
     const bool is_wasteful = free_slots > 1 && free_slots * kSlotOverhead > bounds_.max_bytes / 16;
     if (!fits && (is_wasteful || size() == 0)) {
       Compact();
     } else {
-      Erase(held_.keys.Oldest());
+      Erase(contents_.keys.Oldest());
       ++evictions_;
     }
   }
@@ -41,26 +41,26 @@ void SharedTable::MakeRoom(std::size_t cost) {
 // Gives up the slots that earlier, smaller entries have left behind.
 void SharedTable::Compact() {
   Contents compact{LruTable(bounds_.max_size)};
-  for (Slot slot = held_.keys.Oldest(); slot != kNoSlot; slot = held_.keys.Newer(slot)) {
-    const Entry& entry = held_.entries[slot];
-    Add(compact, held_.keys.KeyAt(slot), {entry.value, entry.cells}, ExpiryOf(slot));
-    if (entry.lent) on_recall_(slot);
+  for (Slot slot = contents_.keys.Oldest(); slot != kNoSlot; slot = contents_.keys.Newer(slot)) {
+    const Entry& entry = contents_.entries[slot];
+    Add(compact, contents_.keys.KeyAt(slot), {entry.value, entry.cells}, ExpiryOf(slot));
+    if (entry.is_copied) invalidate_copies_(slot);
   }
-  held_ = std::move(compact);
+  contents_ = std::move(compact);
 }
 
 void SharedTable::Erase(Slot slot) noexcept {
-  Entry entry = std::exchange(held_.entries[slot], {});
+  Entry entry = std::exchange(contents_.entries[slot], {});
   entry_bytes_ -= CostOf(entry.cells);
   erased_bytes_ += CostOf(entry.cells);
   last_erased_ = std::move(entry.value);
-  held_.expiry.Remove(slot);
-  held_.keys.Erase(slot);
-  if (entry.lent) on_recall_(slot);
+  contents_.expiry.Remove(slot);
+  contents_.keys.Erase(slot);
+  if (entry.is_copied) invalidate_copies_(slot);
 }
 
 void SharedTable::EraseExpired() {
-  const ExpiryHeap& expiry = held_.expiry;
+  const ExpiryHeap& expiry = contents_.expiry;
   if (expiry.empty()) return;
   for (const Millis now = Now(); !expiry.empty() && ExpiryOf(expiry.top()) <= now; ++expirations_)
     Erase(expiry.top());
@@ -69,16 +69,16 @@ void SharedTable::EraseExpired() {
 SharedTable::Contents SharedTable::TakeContents() noexcept {
   entry_bytes_ = 0;
   evictions_ = expirations_ = 0;
-  return std::exchange(held_, {LruTable(bounds_.max_size)});
+  return std::exchange(contents_, {LruTable(bounds_.max_size)});
 }
 
 bool SharedTable::CheckInvariants() const {
-  const LruTable& keys = held_.keys;
-  if (!keys.CheckInvariants() || !held_.expiry.CheckInvariants()) return false;
+  const LruTable& keys = contents_.keys;
+  if (!keys.CheckInvariants() || !contents_.expiry.CheckInvariants()) return false;
   std::size_t entry_bytes = 0;
   for (Slot slot = 1; slot <= keys.slot_count(); ++slot) {
     if (keys.Contains(slot)) {
-      entry_bytes += CostOf(keys.KeyAt(slot).size + held_.entries[slot].value.size());
+      entry_bytes += CostOf(keys.KeyAt(slot).size + contents_.entries[slot].value.size());
     } else if (ExpiryOf(slot) != kForever) {
       return false;
     }

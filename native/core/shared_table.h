@@ -26,7 +26,7 @@ class SharedTable {
   struct Entry {
     SharedValue value;
     std::uint32_t cells = 0;
-    bool lent = false;
+    bool is_copied = false;
   };
 
   struct Contents {
@@ -35,18 +35,20 @@ class SharedTable {
     ExpiryHeap expiry{};
   };
 
-  // `on_recall` hears of each entry that has been lent and now leaves its slot.
-  SharedTable(const Bounds& bounds, std::function<void(Slot)> on_recall)
-      : bounds_(bounds), on_recall_(std::move(on_recall)), held_{LruTable(bounds.max_size)} {}
+  // `invalidate_copies` hears of each entry that a thread may have copied and that now leaves its slot.
+  SharedTable(const Bounds& bounds, std::function<void(Slot)> invalidate_copies)
+      : bounds_(bounds),
+        invalidate_copies_(std::move(invalidate_copies)),
+        contents_{LruTable(bounds.max_size)} {}
 
-  Slot Find(const HashedArgs& key) const { return held_.keys.Find(key); }
-  Millis ExpiryOf(Slot slot) const { return held_.expiry.TimeOf(slot); }
-  void Touch(Slot slot) { held_.keys.Touch(slot); }
+  Slot Find(const HashedArgs& key) const { return contents_.keys.Find(key); }
+  Millis ExpiryOf(Slot slot) const { return contents_.expiry.TimeOf(slot); }
+  void Touch(Slot slot) { contents_.keys.Touch(slot); }
 
   // The slot's value, for a thread that may keep a copy.
-  const SharedValue& Lend(Slot slot) {
-    held_.entries[slot].lent = true;
-    return held_.entries[slot].value;
+  const SharedValue& ValueToCopy(Slot slot) {
+    contents_.entries[slot].is_copied = true;
+    return contents_.entries[slot].value;
   }
 
   // Stores the value in place of any other for the key, unless it has no time to live or cannot fit even
@@ -55,7 +57,7 @@ class SharedTable {
   void Erase(Slot slot) noexcept;
   void EraseExpired();
 
-  // Empties the table and zeroes its counts, without a word to `on_recall`.
+  // Empties the table and zeroes its counts, without a word to `invalidate_copies`.
   Contents TakeContents() noexcept;
 
   // These two let the caller free memory after it has released its mutex. The bytes are those erased since
@@ -65,8 +67,8 @@ class SharedTable {
     return erased_bytes_ < least ? 0 : std::exchange(erased_bytes_, 0);
   }
 
-  std::uint32_t size() const { return held_.keys.size(); }
-  std::size_t bytes() const { return entry_bytes_ + held_.keys.slot_count() * kSlotOverhead; }
+  std::uint32_t size() const { return contents_.keys.size(); }
+  std::size_t bytes() const { return entry_bytes_ + contents_.keys.slot_count() * kSlotOverhead; }
   // Without the free slots.
   std::size_t entry_bytes() const { return entry_bytes_ + size() * kSlotOverhead; }
   std::int64_t evictions() const { return evictions_; }
@@ -82,8 +84,8 @@ class SharedTable {
   void Compact();
 
   Bounds bounds_;
-  std::function<void(Slot)> on_recall_;
-  Contents held_;
+  std::function<void(Slot)> invalidate_copies_;
+  Contents contents_;
   std::optional<SharedValue> last_erased_;
   std::size_t entry_bytes_ = 0;
   std::size_t erased_bytes_ = 0;

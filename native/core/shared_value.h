@@ -14,17 +14,17 @@ class SharedValue {
   SharedValue() = default;
   SharedValue(const Cell* cells, std::size_t size) {
     if (size == 1) {
-      lone_ = *cells;
+      single_ = *cells;
     } else {
       many_ = std::make_shared<const std::vector<Cell>>(cells, cells + size);
     }
   }
 
-  const Cell* data() const { return many_ ? many_->data() : &lone_; }
+  const Cell* data() const { return many_ ? many_->data() : &single_; }
   std::size_t size() const { return many_ ? many_->size() : 1; }
 
  private:
-  Cell lone_ = 0;
+  Cell single_ = 0;
   std::shared_ptr<const std::vector<Cell>> many_;
 };
 

@@ -4,7 +4,7 @@
 
 namespace fastcache {
 
-class Link;
+class ThreadHandle;
 
 // A call's part in a flight, as its runner or as a waiter. Destroying it withdraws the call. It can serve
 // another call once it has left.
@@ -18,7 +18,7 @@ class Ticket {
   void Withdraw() noexcept;
 
   // Only the ticket's own thread changes these.
-  Link& link() const { return *link_; }
+  ThreadHandle& handle() const { return *handle_; }
   bool running() const { return flight_ != nullptr && running_; }
   bool waiting() const { return flight_ != nullptr && !running_; }
   std::uint64_t flight_id() const { return flight_ != nullptr ? flight_->id : 0; }
@@ -27,10 +27,10 @@ class Ticket {
   std::uint64_t id = 0;
 
  private:
-  friend class Link;
+  friend class ThreadHandle;
   friend class SharedCache;
 
-  Link* link_ = nullptr;
+  ThreadHandle* handle_ = nullptr;
   Flight* flight_ = nullptr;
   bool running_ = false;
   bool blocking_ = false;
@@ -38,11 +38,11 @@ class Ticket {
   std::uint64_t counted_after_ = 0;
 
   // In its flight's runners or waiters.
-  Chain<Ticket>::Hook in_flight_{this};
-  // Among its cache's parked tickets, or those that its link has to wake.
-  Chain<Ticket>::Hook in_queue_{this};
-  SharedValue parked_value_;
-  Millis parked_ttl_{};
+  IntrusiveList<Ticket>::Hook in_flight_{this};
+  // Among its cache's deferred tickets, or those that its handle has to wake.
+  IntrusiveList<Ticket>::Hook in_queue_{this};
+  SharedValue deferred_value_;
+  Millis deferred_ttl_{};
 };
 
 }  // namespace fastcache

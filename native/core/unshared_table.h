@@ -8,15 +8,15 @@ namespace fastcache {
 // An unshared cache's keys, each in the table that suits it. The wrapper keeps the values and the order.
 class UnsharedTable {
  public:
-  // Drops the key of `doomed`, if that is a slot, and gives the slot of `key`, which need have no hash yet.
-  // A new key is filed under `spare`, if that is a slot, in place of any that it has.
-  Slot FindOrPut(HashedArgs key, Slot spare, Slot doomed) {
-    if (doomed != kNoSlot && doomed == spare) {
+  // Drops the key of `pending_erase`, if that is a slot, and gives the slot of `key`, which need have no hash
+  // yet. A new key is filed under `spare`, if that is a slot, in place of any that it has.
+  Slot FindOrPut(HashedArgs key, Slot spare, Slot pending_erase) {
+    if (pending_erase != kNoSlot && pending_erase == spare) {
       // The next key is likely to fit the same memory.
-      keys_.Unfile(doomed);
-      points_.Erase(doomed);
-    } else if (doomed != kNoSlot) {
-      Erase(doomed);
+      keys_.RemoveFromIndex(pending_erase);
+      points_.Erase(pending_erase);
+    } else if (pending_erase != kNoSlot) {
+      Erase(pending_erase);
     }
     if (const std::optional<Point> point = PointOf(key)) {
       const Slot slot = points_.FindOrPut(*point, takes_points_ ? spare : kNoSlot);
@@ -44,7 +44,7 @@ class UnsharedTable {
   const Hasher& hasher_ = Hasher::ForProcess();
   KeyTable keys_;
   GridTable points_;
-  // A KeyTable has room for a key in every slot. Once it is in use, tiles that hold little only add to that.
+  // A KeyTable has room for a key in every slot. Once it is in use, blocks that hold little only add to that.
   bool takes_points_ = true;
 };
 

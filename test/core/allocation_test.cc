@@ -63,10 +63,10 @@ TEST(Allocation, AFailedSharedCallLeavesTheCacheWhole) {
   for (Cell number = 0; number < 200; ++number) {
     failures += FailEachAllocation([&] { client.Call(number, [&] { return number; }); },
                                    [&] { EXPECT_TRUE(cache.CheckInvariants()); });
-    EXPECT_EQ(client.link.Peek(Key(number)).status, Status::kFound);
+    EXPECT_EQ(client.handle.Peek(Key(number)).status, Status::kFound);
   }
   EXPECT_GT(failures, 400);
-  EXPECT_EQ(client.link.Count().size, 70U);
+  EXPECT_EQ(client.handle.Count().size, 70U);
 }
 
 }  // namespace

@@ -24,7 +24,7 @@ void CompareWithMap(std::uint32_t hash_mask) {
       table.Put(key, slot);
       numbers[slot] = number;
     } else if (random() % 2 == 0) {
-      ASSERT_EQ(table.Unfile(slot), numbers.erase(slot) == 1);
+      ASSERT_EQ(table.RemoveFromIndex(slot), numbers.erase(slot) == 1);
     } else {
       table.Erase(slot);
       numbers.erase(slot);
@@ -42,7 +42,7 @@ TEST(KeyTable, IgnoresSlotsThatHaveNoKey) {
   KeyTable table;
   table.Erase(1);
   table.Put(Key(1), 5);
-  for (const Slot slot : {kNoSlot, Slot{4}, Slot{6}, ~Slot{0}}) EXPECT_FALSE(table.Unfile(slot));
+  for (const Slot slot : {kNoSlot, Slot{4}, Slot{6}, ~Slot{0}}) EXPECT_FALSE(table.RemoveFromIndex(slot));
   EXPECT_EQ(table.Find(Key(1)), 5U);
 }
 

@@ -21,17 +21,17 @@ TEST(SharedTable, KeepsItsBoundsAsSizesChange) {
 }
 
 TEST(SharedTable, ErasesEachEntryInItsOwnTime) {
-  std::vector<Slot> recalled;
-  SharedTable table({10, 10'000}, [&](Slot slot) { recalled.push_back(slot); });
+  std::vector<Slot> invalidated;
+  SharedTable table({10, 10'000}, [&](Slot slot) { invalidated.push_back(slot); });
   for (const double ttl : {1e9, 2.0, 1.0}) {
     const Key key(table.size());
     table.Put(key, ValueOf(1), Millis(ttl));
-    table.Lend(table.Find(key));
+    table.ValueToCopy(table.Find(key));
   }
   SpinUntil([&] { return Now() > std::max(table.ExpiryOf(2), table.ExpiryOf(3)); });
   table.EraseExpired();
-  std::sort(recalled.begin(), recalled.end());
-  EXPECT_EQ(recalled, (std::vector<Slot>{2, 3}));
+  std::sort(invalidated.begin(), invalidated.end());
+  EXPECT_EQ(invalidated, (std::vector<Slot>{2, 3}));
   EXPECT_EQ(table.expirations(), 2);
   EXPECT_TRUE(table.CheckInvariants());
 }
@@ -51,48 +51,48 @@ TEST(SharedTable, GivesUpTheSlotsOfSmallEntriesInOrder) {
   EXPECT_GE(held_after(20'000), 0.9 * held_after(0));
 }
 
-TEST(Link, WakesOnlyTheWaitersOfTheFlightThatEnds) {
+TEST(ThreadHandle, WakesOnlyTheWaitersOfTheFlightThatEnds) {
   SharedCache cache({});
   Client client(cache);
   std::array<Ticket, 20> runners;
   std::array<Ticket, 20> waiters;
   for (Cell number = 0; number < runners.size(); ++number) {
-    ASSERT_EQ(client.link.Begin(runners[number], Key(number), kAsync).status, Status::kRun);
-    ASSERT_EQ(client.link.Begin(waiters[number], Key(number), kAsync).status, Status::kWait);
+    ASSERT_EQ(client.handle.Begin(runners[number], Key(number), kAsync).status, Status::kRun);
+    ASSERT_EQ(client.handle.Begin(waiters[number], Key(number), kAsync).status, Status::kWait);
   }
-  client.link.Finish(runners[7], ValueOf(7));
-  EXPECT_EQ(client.link.TakeWoken(), &waiters[7]);
-  EXPECT_EQ(client.link.TakeWoken(), nullptr);
-  EXPECT_EQ(client.link.Await(waiters[7]).status, Status::kFound);
+  client.handle.Finish(runners[7], ValueOf(7));
+  EXPECT_EQ(client.handle.TakeWoken(), &waiters[7]);
+  EXPECT_EQ(client.handle.TakeWoken(), nullptr);
+  EXPECT_EQ(client.handle.Await(waiters[7]).status, Status::kFound);
 
-  client.link.Abandon(runners[8], Fault::kOutdated);
-  client.link.Abandon(runners[9], Fault::kFailed);
-  EXPECT_EQ(client.link.Await(waiters[8]).status, Status::kAbsent);
-  EXPECT_EQ(client.link.Await(waiters[9]).status, Status::kRun);
-  const Counts counts = client.link.Count();
+  client.handle.Abandon(runners[8], AbandonReason::kOutdated);
+  client.handle.Abandon(runners[9], AbandonReason::kFailed);
+  EXPECT_EQ(client.handle.Await(waiters[8]).status, Status::kAbsent);
+  EXPECT_EQ(client.handle.Await(waiters[9]).status, Status::kRun);
+  const Counts counts = client.handle.Count();
   EXPECT_EQ(std::tuple(counts.hits, counts.misses, counts.errors), std::tuple(18, 21, 1));
 }
 
-TEST(Link, MergesALongLogInExactOrder) {
+TEST(ThreadHandle, MergesALongLogInExactOrder) {
   SharedCache cache({3});
   Client client(cache);
-  for (const Cell number : {1, 2, 3}) client.link.Set(Key(number), ValueOf(number));
+  for (const Cell number : {1, 2, 3}) client.handle.Set(Key(number), ValueOf(number));
   for (int i = 0; i < 10'000; ++i) client.LogHit(1 + i % 3);
-  client.link.Set(Key(4), ValueOf(4));
-  EXPECT_EQ(client.link.Peek(Key(2)).status, Status::kAbsent);
-  EXPECT_EQ(client.link.Count().hits, 10'000);
+  client.handle.Set(Key(4), ValueOf(4));
+  EXPECT_EQ(client.handle.Peek(Key(2)).status, Status::kAbsent);
+  EXPECT_EQ(client.handle.Count().hits, 10'000);
 }
 
-TEST(Link, ChangesTheVersionOfEachEntryThatLeaves) {
+TEST(ThreadHandle, ChangesTheVersionOfEachEntryThatLeaves) {
   SharedCache cache({1});
   Client reader(cache);
   Client writer(cache);
   const std::vector<std::function<void()>> changes{
-      [&] { writer.link.Set(Key(1), ValueOf(2)); }, [&] { writer.link.Set(Key(2), ValueOf(2)); },
-      [&] { writer.link.Delete(Key(1)); }, [&] { writer.link.Clear(); }};
+      [&] { writer.handle.Set(Key(1), ValueOf(2)); }, [&] { writer.handle.Set(Key(2), ValueOf(2)); },
+      [&] { writer.handle.Delete(Key(1)); }, [&] { writer.handle.Clear(); }};
   for (const auto& change : changes) {
-    writer.link.Set(Key(1), ValueOf(1));
-    const Answer found = reader.link.Peek(Key(1));
+    writer.handle.Set(Key(1), ValueOf(1));
+    const Answer found = reader.handle.Peek(Key(1));
     change();
     EXPECT_NE(Mailbox(reader.words.data()).Version(found.slot), found.version);
   }

@@ -5,7 +5,7 @@
 #include <thread>
 #include <vector>
 
-#include "core/link.h"
+#include "core/thread_handle.h"
 
 namespace fastcache {
 
@@ -28,19 +28,19 @@ inline SharedValue ValueOf(Cell number, std::size_t size = 1) {
 
 // What one thread has of a shared cache, with the wrapper's loops.
 struct Client {
-  explicit Client(SharedCache& cache) : link(cache, words.data()) {}
+  explicit Client(SharedCache& cache) : handle(cache, words.data()) {}
 
   template <typename Compute>
   Cell Call(Cell number, Compute compute) {
     for (;;) {
       Ticket ticket;
-      Answer answer = link.Begin(ticket, Key(number));
-      while (answer.status == Status::kWait) answer = link.Await(ticket);
+      Answer answer = handle.Begin(ticket, Key(number));
+      while (answer.status == Status::kWait) answer = handle.Await(ticket);
       if (answer.status == Status::kFound) return *answer.value.data();
       if (answer.status == Status::kAbsent) continue;
       const SharedValue value = ValueOf(compute());
-      if (link.Finish(ticket, value, ttl) == Status::kLocked)
-        Locked([&] { link.Finish(ticket, value, ttl); });
+      if (handle.Finish(ticket, value, ttl) == Status::kLocked)
+        Locked([&] { handle.Finish(ticket, value, ttl); });
       return *value.data();
     }
   }
@@ -48,19 +48,19 @@ struct Client {
   template <typename Action>
   void Locked(Action action) {
     for (;;) {
-      const SharedCache::Section section(link.cache());
-      if (section.entered()) return action();
+      const SharedCache::LockScope lock_scope(handle.cache());
+      if (lock_scope.entered()) return action();
     }
   }
 
   void LogHit(Slot slot) {
-    if (words[Mailbox::kLogLength] == Mailbox::kLogCapacity) link.Flush();
+    if (words[Mailbox::kLogLength] == Mailbox::kLogCapacity) handle.MergeHits();
     words[Mailbox::kLog + words[Mailbox::kLogLength]] = slot;
     ++words[Mailbox::kLogLength];
   }
 
   std::vector<Mailbox::Word> words = std::vector<Mailbox::Word>(Mailbox::kWords);
-  Link link;
+  ThreadHandle handle;
   Millis ttl = kForever;
 };
 

@@ -17,7 +17,7 @@ TEST(Threads, ComputeEachKeyOnce) {
   OnThreads(cache, 4, [](Client& client, int) {
     for (int i = 0; i < 200; ++i) ASSERT_EQ(Fibonacci(client, 90), 2880067194370816120U);
   });
-  const Counts counts = Client(cache).link.Count();
+  const Counts counts = Client(cache).handle.Count();
   EXPECT_EQ(counts.misses, 91);
   EXPECT_EQ(counts.hits, 4 * 200 + 2 * 89 - 91);
 }
@@ -38,16 +38,16 @@ TEST(Threads, WaitersGetAResultThatTheCacheCannotKeep) {
 
 TEST(Threads, OneWaiterTakesOverFromARunnerThatLeaves) {
   SharedCache cache({});
-  std::atomic<bool> claimed{false};
+  std::atomic<bool> started{false};
   std::atomic<int> runs{0};
   OnThreads(cache, 4, [&](Client& client, int index) {
     if (index == 0) {
       Ticket ticket;
-      EXPECT_EQ(client.link.Begin(ticket, Key(1)).status, Status::kRun);
-      claimed = true;
+      EXPECT_EQ(client.handle.Begin(ticket, Key(1)).status, Status::kRun);
+      started = true;
       SpinUntil([&] { return cache.CountWaiters() == 3; });
     } else {
-      SpinUntil([&] { return claimed.load(); });
+      SpinUntil([&] { return started.load(); });
       EXPECT_EQ(client.Call(1, [&] { return ++runs; }), 1U);
     }
   });
@@ -99,16 +99,16 @@ TEST(Threads, WhoeverReleasesTheLockStoresAnAsyncResult) {
       client.Locked([&] {
         stage = 1;
         SpinUntil([&] { return stage == 2; });
-        EXPECT_EQ(client.link.Peek(Key(1)).status, Status::kAbsent);
+        EXPECT_EQ(client.handle.Peek(Key(1)).status, Status::kAbsent);
       });
-      client.Locked([&] { EXPECT_EQ(client.link.Peek(Key(1)).status, Status::kFound); });
+      client.Locked([&] { EXPECT_EQ(client.handle.Peek(Key(1)).status, Status::kFound); });
     } else {
       SpinUntil([&] { return stage == 1; });
       Ticket ticket;
-      client.link.Begin(ticket, Key(1), kAsync);
-      EXPECT_EQ(client.link.Finish(ticket, ValueOf(1)), Status::kLocked);
+      client.handle.Begin(ticket, Key(1), kAsync);
+      EXPECT_EQ(client.handle.Finish(ticket, ValueOf(1)), Status::kLocked);
       stage = 2;
-      SpinUntil([&] { return client.link.TakeWoken() == &ticket; });
+      SpinUntil([&] { return client.handle.TakeWoken() == &ticket; });
     }
   });
 }
@@ -120,12 +120,12 @@ TEST(Threads, NestedLocksExclude) {
     for (int i = 0; i < 2000; ++i) {
       client.Locked([&] {
         const Cell count = client.Call(0, [] { return 0; });
-        client.Locked([&] { client.link.Set(Key(0), ValueOf(count + 1)); });
+        client.Locked([&] { client.handle.Set(Key(0), ValueOf(count + 1)); });
         ++unguarded;
       });
     }
   });
-  EXPECT_EQ(Client(cache).link.Peek(Key(0)).value.data()[0], 8000U);
+  EXPECT_EQ(Client(cache).handle.Peek(Key(0)).value.data()[0], 8000U);
   EXPECT_EQ(unguarded, 8000);
 }
 
@@ -140,10 +140,10 @@ TEST(Threads, EverythingAtOnce) {
       Ticket ticket;
       switch (random() % 16) {
         case 0:
-          client.link.Delete(Key(n));
+          client.handle.Delete(Key(n));
           break;
         case 1:
-          client.link.Set(Key(n), ValueOf(n * n, 1 + random() % 100));
+          client.handle.Set(Key(n), ValueOf(n * n, 1 + random() % 100));
           break;
         case 2:
           client.Locked(call);
@@ -153,17 +153,18 @@ TEST(Threads, EverythingAtOnce) {
           break;
         case 4:
         case 6:
-          if (client.link.Begin(ticket, Key(n), kAsync | (n % 3 == 0 ? kRefresh : kAsync), Millis(n % 2))
+          if (client.handle.Begin(ticket, Key(n), kAsync | (n % 3 == 0 ? kRefresh : kAsync), Millis(n % 2))
                   .status == Status::kRun) {
-            if (n % 5 == 0) client.link.Abandon(ticket, n % 10 == 0 ? Fault::kFailed : Fault::kOutdated);
-            if (n % 5 > 1) client.link.Finish(ticket, ValueOf(n * n, 2));
+            if (n % 5 == 0)
+              client.handle.Abandon(ticket, n % 10 == 0 ? AbandonReason::kFailed : AbandonReason::kOutdated);
+            if (n % 5 > 1) client.handle.Finish(ticket, ValueOf(n * n, 2));
           }
-          client.link.TakeWoken();
+          client.handle.TakeWoken();
           break;
         case 5:
           ASSERT_TRUE(cache.CheckInvariants());
-          ASSERT_GE(client.link.Count().hits, 0);
-          if (n == 0) client.link.Clear();
+          ASSERT_GE(client.handle.Count().hits, 0);
+          if (n == 0) client.handle.Clear();
           break;
         default:
           client.LogHit(static_cast<Slot>(n));
@@ -176,9 +177,9 @@ TEST(Threads, EverythingAtOnce) {
 TEST(Threads, OpenOneCacheForAName) {
   SharedCache unused({});
   std::array<NamedCache*, 4> opened{};
-  OnThreads(unused, 4, [&](Client&, int index) { opened[index] = &OpenNamedCache(u"name", u"terms", {}); });
+  OnThreads(unused, 4, [&](Client&, int index) { opened[index] = &OpenNamedCache(u"name", u"options", {}); });
   for (const NamedCache* named : opened) EXPECT_EQ(named, opened[0]);
-  EXPECT_NE(&OpenNamedCache(u"other", u"terms", {}), opened[0]);
+  EXPECT_NE(&OpenNamedCache(u"other", u"options", {}), opened[0]);
 }
 
 }  // namespace

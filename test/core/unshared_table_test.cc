@@ -58,12 +58,13 @@ TEST(UnsharedTable, AgreesWithAMapOnPointsAndOtherKeys) {
     numbers.back() = static_cast<double>(random() % 40) / (random() % 8 == 0 ? 2 : 1) - 9;
     const Cells key = CellsOf(numbers);
     const Slot spare = random() % 4 == 0 ? kNoSlot : any_slot();
-    const Slot doomed = std::array{kNoSlot, spare, any_slot()}[random() % 3];
+    const Slot pending_erase = std::array{kNoSlot, spare, any_slot()}[random() % 3];
 
-    model.erase(doomed);
+    model.erase(pending_erase);
     const auto known =
         std::find_if(model.begin(), model.end(), [&](auto& pair) { return pair.second == key; });
-    ASSERT_EQ(table.FindOrPut(ViewOf(key), spare, doomed), known == model.end() ? spare : known->first);
+    ASSERT_EQ(table.FindOrPut(ViewOf(key), spare, pending_erase),
+              known == model.end() ? spare : known->first);
     if (known == model.end() && spare != kNoSlot) model[spare] = key;
     if (const Slot slot = any_slot(); step % 5 == 0) {
       table.Erase(slot);
@@ -89,7 +90,7 @@ TEST(UnsharedTable, FindsScatteredPointsAmongOtherKeysInLittleMoreThanAKeyTables
   EXPECT_LT(mixed.bytes(), plain.bytes() + plain.bytes() / 10);
 }
 
-TEST(UnsharedTable, ReusesTheTilesOfPointsThatHaveLeft) {
+TEST(UnsharedTable, ReusesTheBlocksOfPointsThatHaveLeft) {
   UnsharedTable table;
   const auto put = [&](int number) {
     const Slot slot = 1 + number % 100;

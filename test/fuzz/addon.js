@@ -87,7 +87,7 @@ function openSession() {
   session.core = addon.open(session.control, session.reply);
   session.core.useScratch(session.scratch);
   session.core.createTable(300);
-  session.core.declare('fuzz', 'terms', 4, 1e5, 'source');
+  session.core.declare('fuzz', 'options', 4, 1e5, 'source');
   session.core.connect('fuzz', session.mailbox);
   session.buffers = [session.control, session.reply, session.scratch, session.mailbox];
   return session;
@@ -95,8 +95,8 @@ function openSession() {
 
 /** Arguments that are mostly right, or few calls would get past the first check. */
 function argumentsFor(session) {
-  const frame = () => 20 * draw(4);
-  const link = () => draw(3);
+  const offset = () => 20 * draw(4);
+  const handle = () => draw(3);
   const ticket = () => Math.max(0, new Float64Array(session.reply.buffer)[0] - pick([0, 0, 0, 1, 2]));
   const timeout = () => pick([0, 1, Infinity]);
   const buffer = () => pick(session.buffers);
@@ -109,38 +109,38 @@ function argumentsFor(session) {
     ],
     ...{ find: [], drop: [], openClock: [], readClock: [] },
     ...{ createTable: [number], destroyTable: [() => draw(300)] },
-    declare: [name, () => 'terms', number, () => pick([1, 900, 1e5]), () => 'source'],
+    declare: [name, () => 'options', number, () => pick([1, 900, 1e5]), () => 'source'],
     connect: [name, () => (draw(8) ? session.mailbox : buffer())],
     ...{
-      begin: [link, frame, () => draw(4), timeout],
+      begin: [handle, offset, () => draw(4), timeout],
       wait: [ticket, timeout],
-      finish: [ticket, frame, timeout, flag],
+      finish: [ticket, offset, timeout, flag],
       abandon: [ticket, small],
       ...{
         detach: [ticket],
         withdraw: [ticket],
         unwind: [],
-        takeWoken: [link],
+        takeWoken: [handle],
         checkThreads: [],
-        hasTwin: [name],
+        isInOtherInstall: [name],
       },
     },
     ...{
-      collect: [number],
-      has: [link, frame],
-      peek: [link, frame],
-      set: [link, frame, frame, timeout],
-      erase: [link, frame],
+      copyFound: [number],
+      has: [handle, offset],
+      peek: [handle, offset],
+      set: [handle, offset, offset, timeout],
+      erase: [handle, offset],
     },
-    ...{ clear: [small], count: [link], tally: [link, flag, flag], mergeHits: [link] },
-    withLock: [link, () => () => [step(session), draw(4) || assert.fail('planned')]],
+    ...{ clear: [small], count: [handle], countUncached: [handle, flag, flag], mergeHits: [handle] },
+    withLock: [handle, () => () => [step(session), draw(4) || assert.fail('planned')]],
   };
 }
 
 function scribble({ control, scratch, mailbox, buffers }) {
-  const frame = 20 * draw(4);
-  scratch.set([pick([0, 1, 1, 1, 5, 5, 17]), draw(8) ? scratch[2 * frame + 1] : 0, draw(6)], 2 * frame);
-  if (flag()) control.set([draw(3), draw(8) ? frame : small(), small(), flag() ? 0 : small()]);
+  const offset = 20 * draw(4);
+  scratch.set([pick([0, 1, 1, 1, 5, 5, 17]), draw(8) ? scratch[2 * offset + 1] : 0, draw(6)], 2 * offset);
+  if (flag()) control.set([draw(3), draw(8) ? offset : small(), small(), flag() ? 0 : small()]);
   if (draw(3) === 0) mailbox.set([pick([1, 1, 300, 4096]), small()]);
   const target = pick(buffers);
   if (draw(10) === 0) target[Math.min(small(), target.length - 1)] = number();
@@ -152,7 +152,7 @@ const PRELUDES = {
   wait: (core) => [core.erase(0, 0), core.begin(0, 0, 1, Infinity), core.begin(0, 0, 1, Infinity)],
   finish: (core) => [core.erase(0, 0), core.begin(0, 0, draw(4), 0)],
   abandon: (core) => core.begin(0, 0, 2, 0),
-  collect: (core) => [core.set(0, 0, 20, Infinity), core.peek(0, 0)],
+  copyFound: (core) => [core.set(0, 0, 20, Infinity), core.peek(0, 0)],
 };
 
 const accepted = new Map();

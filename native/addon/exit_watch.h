@@ -8,21 +8,21 @@ namespace fastcache {
 
 // Notices that its thread is ending, sooner than a cleanup hook would. Node runs those only once the thread's
 // pending I/O is over, but turns its event loop meanwhile, so other threads can have it look at itself.
-class Vigil {
+class ExitWatch {
  public:
-  // `on_end` runs on this thread, and may destroy the vigil.
-  Vigil(napi_env env, std::function<void()> on_end);
-  Vigil(const Vigil&) = delete;
-  Vigil& operator=(const Vigil&) = delete;
-  ~Vigil();
+  // `on_end` runs on this thread, and may destroy the watch.
+  ExitWatch(napi_env env, std::function<void()> on_end);
+  ExitWatch(const ExitWatch&) = delete;
+  ExitWatch& operator=(const ExitWatch&) = delete;
+  ~ExitWatch();
 
-  // Has every thread with a vigil look, at the next turn of its event loop.
+  // Has every thread with a watch look, at the next turn of its event loop.
   static void AskAll();
 
-  struct Post;
+  struct Channel;
 
  private:
-  Post* post_ = nullptr;
+  Channel* channel_ = nullptr;
 };
 
 }  // namespace fastcache

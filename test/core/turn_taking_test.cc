@@ -1,4 +1,4 @@
-#include "core/pacer.h"
+#include "core/turn_taking.h"
 
 #include <gtest/gtest.h>
 
@@ -12,41 +12,41 @@ struct Contention {
   static constexpr ThreadId kFirst = 1;
   static constexpr ThreadId kSecond = 2;
 
-  // Gives each thread's share of the periods as its turn, from the visits between collisions each way.
+  // Gives each thread's share of the periods as its turn, from the lock_count between collisions each way.
   std::array<double, 2> Run(int side_by_side, int in_turns) {
-    constexpr int kPeriods = 40 * Pacer::kPeriodsInCycle;
+    constexpr int kPeriods = 40 * TurnTaking::kPeriodsInCycle;
     std::array<double, 2> shares{};
     for (int period = 0; period < kPeriods; ++period) {
-      shares[0] += pacer.HoldsBack(kSecond) ? 1.0 / kPeriods : 0;
-      shares[1] += pacer.HoldsBack(kFirst) ? 1.0 / kPeriods : 0;
-      for (const auto end = now + Pacer::kPeriod; now < end;) {
-        visits += TakesTurns() ? in_turns : side_by_side;
+      shares[0] += turns.HoldsBack(kSecond) ? 1.0 / kPeriods : 0;
+      shares[1] += turns.HoldsBack(kFirst) ? 1.0 / kPeriods : 0;
+      for (const auto end = now + TurnTaking::kPeriod; now < end;) {
+        lock_count += TakesTurns() ? in_turns : side_by_side;
         Collide(std::chrono::microseconds(500));
       }
     }
     return shares;
   }
 
-  void Collide(Pacer::Clock::duration after) {
+  void Collide(TurnTaking::Clock::duration after) {
     now += after;
-    for (const ThreadId thread : {kFirst, kSecond}) pacer.CountCollision(thread, now, visits);
+    for (const ThreadId thread : {kFirst, kSecond}) turns.CountCollision(thread, now, lock_count);
   }
 
-  bool TakesTurns() const { return pacer.HoldsBack(kFirst) || pacer.HoldsBack(kSecond); }
+  bool TakesTurns() const { return turns.HoldsBack(kFirst) || turns.HoldsBack(kSecond); }
 
-  Pacer pacer;
-  std::uint64_t visits = 0;
-  Pacer::Clock::time_point now;
+  TurnTaking turns;
+  std::uint64_t lock_count = 0;
+  TurnTaking::Clock::time_point now;
 };
 
-TEST(Pacer, GivesEqualTurnsOnlyWhileThatGetsMuchMoreDone) {
+TEST(TurnTaking, GivesEqualTurnsOnlyWhileThatGetsMuchMoreDone) {
   Contention contention;
   for (const double share : contention.Run(140, 100)) EXPECT_LT(share, 0.05);
   for (const double share : contention.Run(40, 100)) EXPECT_NEAR(share, 0.48, 0.05);
   for (const double share : contention.Run(90, 100)) EXPECT_LT(share, 0.05);
 }
 
-TEST(Pacer, OutlastsABreakButHoldsNobodyBackOnceCollisionsAreRare) {
+TEST(TurnTaking, OutlastsABreakButHoldsNobodyBackOnceCollisionsAreRare) {
   Contention contention;
   contention.Run(40, 100);
   contention.Collide(std::chrono::seconds(1));

@@ -15,12 +15,12 @@ enum class Status : std::int32_t {
   kLocked = 6,  // another thread holds the lock
 };
 
-enum Manner : std::uint32_t {
+enum CallFlags : std::uint32_t {
   kAsync = 1,    // the call waits on its event loop, so its thread goes on with other calls
   kRefresh = 2,  // it runs whatever is there, and counts as neither hit nor miss
 };
 
-enum class Fault : std::uint32_t {
+enum class AbandonReason : std::uint32_t {
   kFailed,    // the function threw, so a waiter takes over
   kOutdated,  // the key no longer describes the result, so the waiters begin anew
 };
@@ -45,25 +45,25 @@ struct Counts {
 };
 
 // One thread's access to a shared cache. Only the thread that made it may use it.
-class Link {
+class ThreadHandle {
  public:
-  // The cache and the mailbox's words must outlive the link, and the link its tickets.
-  Link(SharedCache& cache, Mailbox::Word* mailbox_words);
-  Link(const Link&) = delete;
-  Link& operator=(const Link&) = delete;
-  ~Link();
+  // The cache and the mailbox's words must outlive the handle, and the handle its tickets.
+  ThreadHandle(SharedCache& cache, Mailbox::Word* mailbox_words);
+  ThreadHandle(const ThreadHandle&) = delete;
+  ThreadHandle& operator=(const ThreadHandle&) = delete;
+  ~ThreadHandle();
 
   // Starts a call with an idle ticket: kFound, kRun or kWait. It joins no run that has lasted `max_age`.
-  Answer Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t manner = 0, Millis max_age = kForever);
+  Answer Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t flags = 0, Millis max_age = kForever);
 
   // Goes on with a waiting ticket, for at most one slice: kFound, kRun, kWait, or kAbsent to begin anew.
-  // Without `patience` it takes over.
-  Answer Await(Ticket& ticket, Millis patience = kForever);
+  // Without `time_to_wait` it takes over.
+  Answer Await(Ticket& ticket, Millis time_to_wait = kForever);
 
   // Hands a running ticket's result to the waiters and, with `store`, to the cache: kDone or kLocked. After
-  // kLocked, a blocking call tries again inside a Section, and any other once it is woken.
+  // kLocked, a blocking call tries again inside a LockScope, and any other once it is woken.
   Status Finish(Ticket& ticket, const SharedValue& value, Millis ttl = kForever, bool store = true);
-  void Abandon(Ticket& ticket, Fault fault);
+  void Abandon(Ticket& ticket, AbandonReason reason);
 
   // The next async ticket that can go on, or null. The mailbox's signal changes whenever there is a new one.
   Ticket* TakeWoken();
@@ -75,10 +75,10 @@ class Link {
   Counts Count();
 
   // For calls that run without a key.
-  void Tally(std::int64_t misses, std::int64_t errors);
+  void CountUncached(std::int64_t misses, std::int64_t errors);
 
   // Merges the mailbox's hits into the cache's order and counts.
-  void Flush();
+  void MergeHits();
 
   SharedCache& cache() const { return cache_; }
 
@@ -86,15 +86,15 @@ class Link {
   friend class SharedCache;
   friend class Ticket;
 
-  class Visit;
+  class MutexScope;
 
   // These need the mutex.
   Answer Found(Slot slot);
   Flight& StartFlight(const HashedArgs& key, Millis now);
-  Answer Advance(Ticket& ticket, Millis patience);
+  Answer NextStep(Ticket& ticket, Millis time_to_wait);
   Answer TakeOver(Ticket& ticket);
   Answer Run(Ticket& ticket);
-  void Uncount(const Ticket& ticket);
+  void UndoHit(const Ticket& ticket);
   void Leave(Ticket& ticket) noexcept;
   void Wake(Ticket& ticket) noexcept;
 
@@ -103,7 +103,7 @@ class Link {
   SharedCache& cache_;
   Mailbox mailbox_;
   const ThreadId thread_ = CurrentThread();
-  Chain<Ticket> woken_;
+  IntrusiveList<Ticket> woken_;
   // Flights are allocated and freed outside the mutex: one is ready for the next miss, one has just ended.
   std::unique_ptr<Flight> spare_flight_;
   std::unique_ptr<Flight> ended_flight_;

@@ -13,7 +13,7 @@ namespace fastcache {
 // A ticket starts on a stack that mirrors JavaScript's. `finally` does not run when that overflows or a vm
 // times out, so a ticket that is left behind goes with the next one beneath it. An async call detaches its
 // ticket once something else is sure to end it.
-class Calls {
+class OpenTickets {
  public:
   Ticket& Push() {
     stack_.push_back(spare_ ? std::move(spare_) : std::make_unique<Ticket>());

@@ -4,7 +4,7 @@ namespace fastcache {
 
 // A circular list whose links are members of its items, so that joining and leaving never allocate.
 template <typename Item>
-class Chain {
+class IntrusiveList {
  public:
   class Hook {
    public:
@@ -12,7 +12,7 @@ class Chain {
     Hook(const Hook&) = delete;
     Hook& operator=(const Hook&) = delete;
 
-    // Does nothing if it is in no chain.
+    // Does nothing if it is in no list.
     void Unlink() {
       previous_->next_ = next_;
       next_->previous_ = previous_;
@@ -20,19 +20,19 @@ class Chain {
     }
 
    private:
-    friend class Chain;
+    friend class IntrusiveList;
 
     Item* const item_;
     Hook* previous_ = this;
     Hook* next_ = this;
   };
 
-  // Null if the chain is empty.
+  // Null if the list is empty.
   Item* front() const { return head_.next_->item_; }
   Item* back() const { return head_.previous_->item_; }
   bool empty() const { return head_.next_ == &head_; }
 
-  // Takes the hook out of any chain that it is in.
+  // Takes the hook out of any list that it is in.
   void PushBack(Hook& hook) {
     hook.Unlink();
     hook.previous_ = head_.previous_;
@@ -41,7 +41,7 @@ class Chain {
     head_.previous_ = &hook;
   }
 
-  // `visit` must not change this chain.
+  // `visit` must not change this list.
   template <typename Visitor>
   void ForEach(Visitor visit) const {
     for (const Hook* hook = head_.next_; hook != &head_; hook = hook->next_) visit(*hook->item_);

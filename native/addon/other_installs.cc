@@ -1,4 +1,4 @@
-#include "addon/copies.h"
+#include "addon/other_installs.h"
 
 #include <algorithm>
 #include <vector>
@@ -23,7 +23,7 @@
 namespace {
 
 // Its address tells this copy from the others.
-const char kThisCopy = 0;
+const char kThisInstall = 0;
 
 }  // namespace
 
@@ -31,7 +31,7 @@ const char kThisCopy = 0;
 extern "C" FASTCACHE_EXPORT bool fastcache_has_name(const void* asker, const char16_t* name,
                                                     std::size_t length) noexcept {
   try {
-    return asker != &kThisCopy && fastcache::HasNamedCache({name, length});
+    return asker != &kThisInstall && fastcache::HasNamedCache({name, length});
   } catch (const std::bad_alloc&) {
     return false;
   }
@@ -97,10 +97,10 @@ bool AnyExport(Test test) {
 
 }  // namespace
 
-bool IsNamedInAnotherCopy(const std::u16string& name) {
+bool IsNamedInOtherInstall(const std::u16string& name) {
   return AnyExport([&](void* symbol) {
     return symbol != nullptr &&
-           reinterpret_cast<decltype(&fastcache_has_name)>(symbol)(&kThisCopy, name.data(), name.size());
+           reinterpret_cast<decltype(&fastcache_has_name)>(symbol)(&kThisInstall, name.data(), name.size());
   });
 }
 

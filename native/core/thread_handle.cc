@@ -1,44 +1,44 @@
-#include "core/link.h"
+#include "core/thread_handle.h"
 
 #include <algorithm>
 
-#include "core/heap.h"
+#include "core/freed_memory.h"
 #include "core/lock_briefly.h"
 #include "core/wait_edge.h"
 
 namespace fastcache {
 
 // Holds the mutex, over a cache that is up to date with the clock. It frees memory only after the unlock.
-class Link::Visit {
+class ThreadHandle::MutexScope {
  public:
   // Only a change needs this thread's hits in the order. The rest wait for a batch, which is cheaper.
   enum Purpose { kToLook, kToChange };
 
-  Visit(Link& link, Purpose purpose) : link_(link) {
-    Mailbox& mailbox = link.mailbox_;
-    SharedCache& cache = link.cache_;
+  MutexScope(ThreadHandle& handle, Purpose purpose) : handle_(handle) {
+    Mailbox& mailbox = handle.mailbox_;
+    SharedCache& cache = handle.cache_;
     const bool merges = purpose == kToChange || mailbox.logged_hits() == Mailbox::kLogCapacity;
     const std::uint32_t first = merges ? mailbox.Compact() : 0;
-    guard_ = LockBriefly(cache.mutex_, cache.visits_, cache.pacer_, link.thread_);
+    guard_ = LockBriefly(cache.mutex_, cache.lock_count_, cache.turns_, handle.thread_);
     if (merges) cache.merged_hits_ += mailbox.Drain(first, [&](Slot slot) { cache.table_.Touch(slot); });
     cache.table_.EraseExpired();
   }
-  Visit(const Visit&) = delete;
-  Visit& operator=(const Visit&) = delete;
+  MutexScope(const MutexScope&) = delete;
+  MutexScope& operator=(const MutexScope&) = delete;
 
-  ~Visit() {
+  ~MutexScope() {
     // glibc keeps a heap for each thread. What one thread evicts from another's would stay there unused,
     // until every thread had its own max_bytes of it.
     constexpr std::size_t kMostUnreturned = std::size_t{16} << 20;
     constexpr std::size_t kMostKeptOfKey = 1024;
-    SharedTable& table = link_.cache_.table_;
+    SharedTable& table = handle_.cache_.table_;
     const std::size_t freed_bytes = table.TakeErasedBytes(kMostUnreturned);
     const SharedValue erased = table.TakeLastErased();
     guard_.unlock();
-    if (std::unique_ptr<Flight> flight = std::move(link_.ended_flight_)) {
+    if (std::unique_ptr<Flight> flight = std::move(handle_.ended_flight_)) {
       flight->result.reset();
       if (flight->key.heap_bytes() > kMostKeptOfKey) flight->key.Reset();
-      link_.spare_flight_ = std::move(flight);
+      handle_.spare_flight_ = std::move(flight);
     }
     ReturnFreedMemory(freed_bytes);
   }
@@ -46,37 +46,38 @@ class Link::Visit {
   SharedCache::Guard& guard() { return guard_; }
 
  private:
-  Link& link_;
+  ThreadHandle& handle_;
   SharedCache::Guard guard_;
 };
 
-Link::Link(SharedCache& cache, Mailbox::Word* mailbox_words) : cache_(cache), mailbox_(mailbox_words) {
-  const Visit visit(*this, Visit::kToLook);
-  cache_.links_.push_back(this);
+ThreadHandle::ThreadHandle(SharedCache& cache, Mailbox::Word* mailbox_words)
+    : cache_(cache), mailbox_(mailbox_words) {
+  const MutexScope scope(*this, MutexScope::kToLook);
+  cache_.handles_.push_back(this);
 }
 
-Link::~Link() {
-  const Visit visit(*this, Visit::kToChange);
-  cache_.links_.erase(std::find(cache_.links_.begin(), cache_.links_.end(), this));
+ThreadHandle::~ThreadHandle() {
+  const MutexScope scope(*this, MutexScope::kToChange);
+  cache_.handles_.erase(std::find(cache_.handles_.begin(), cache_.handles_.end(), this));
 }
 
-Answer Link::Found(Slot slot) {
+Answer ThreadHandle::Found(Slot slot) {
   const Millis expiry = cache_.table_.ExpiryOf(slot);
-  return {Status::kFound, cache_.table_.Lend(slot), slot, mailbox_.Version(slot),
+  return {Status::kFound, cache_.table_.ValueToCopy(slot), slot, mailbox_.Version(slot),
           expiry == kForever ? kForever : expiry - Now()};
 }
 
-Answer Link::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t manner, Millis max_age) {
+Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t flags, Millis max_age) {
   if (!spare_flight_) spare_flight_ = std::make_unique<Flight>();
   const Millis now = max_age == kForever ? Millis::zero() : Now();
-  const bool refreshes = (manner & kRefresh) != 0;
-  const Visit visit(*this, Visit::kToLook);
+  const bool refreshes = (flags & kRefresh) != 0;
+  const MutexScope scope(*this, MutexScope::kToLook);
   if (const Slot slot = refreshes ? kNoSlot : cache_.table_.Find(key); slot != kNoSlot) {
     mailbox_.Log(slot);
     return Found(slot);
   }
-  ticket.link_ = this;
-  ticket.blocking_ = (manner & kAsync) == 0;
+  ticket.handle_ = this;
+  ticket.blocking_ = (flags & kAsync) == 0;
   Flight* const flight = cache_.flights_.Find(key);
   if (flight == nullptr || refreshes || now - flight->started >= max_age) {
     ticket.flight_ = &StartFlight(key, now);
@@ -90,54 +91,54 @@ Answer Link::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t manner, 
   ticket.counted_after_ = cache_.clears_;
   flight->waiters.PushBack(ticket.in_flight_);
   ++cache_.merged_hits_;
-  return Advance(ticket, kForever);
+  return NextStep(ticket, kForever);
 }
 
-Flight& Link::StartFlight(const HashedArgs& key, Millis now) {
+Flight& ThreadHandle::StartFlight(const HashedArgs& key, Millis now) {
   spare_flight_->key.Assign(key);
-  // A visit starts at most one.
-  spare_flight_->id = cache_.visits_;
+  // At most one flight starts each time that the mutex is taken.
+  spare_flight_->id = cache_.lock_count_;
   spare_flight_->started = now;
   cache_.flights_.Add(*spare_flight_);
   return *spare_flight_.release();
 }
 
-Answer Link::Await(Ticket& ticket, Millis patience) {
-  Visit visit(*this, Visit::kToLook);
-  Answer answer = Advance(ticket, patience);
+Answer ThreadHandle::Await(Ticket& ticket, Millis time_to_wait) {
+  MutexScope scope(*this, MutexScope::kToLook);
+  Answer answer = NextStep(ticket, time_to_wait);
   if (answer.status != Status::kWait || !ticket.blocking_) return answer;
   {
     const WaitEdge edge(thread_, ticket.flight_->awaited_thread);
     if (edge.closes_cycle()) return TakeOver(ticket);
-    cache_.changed_.wait_for(visit.guard(), std::min<Millis>(patience, kWaitSlice));
+    cache_.changed_.wait_for(scope.guard(), std::min<Millis>(time_to_wait, kWaitSlice));
   }
-  return Advance(ticket, patience);
+  return NextStep(ticket, time_to_wait);
 }
 
 // Decides what a waiting ticket does next.
-Answer Link::Advance(Ticket& ticket, Millis patience) {
+Answer ThreadHandle::NextStep(Ticket& ticket, Millis time_to_wait) {
   const Flight& flight = *ticket.flight_;
   if (flight.result || (flight.runners.empty() && !flight.listed)) {
-    if (!flight.result) Uncount(ticket);
+    if (!flight.result) UndoHit(ticket);
     Answer answer = flight.result ? Answer{Status::kFound, *flight.result} : Answer{};
     Leave(ticket);
     return answer;
   }
-  bool must_run = flight.runners.empty() || cache_.lock_.HeldBy(thread_) || patience <= Millis::zero();
+  bool must_run = flight.runners.empty() || cache_.lock_.HeldBy(thread_) || time_to_wait <= Millis::zero();
   if (ticket.blocking_) {
     flight.runners.ForEach(
-        [&](const Ticket& runner) { must_run = must_run || runner.link_->thread_ == thread_; });
+        [&](const Ticket& runner) { must_run = must_run || runner.handle_->thread_ == thread_; });
   }
   return must_run ? TakeOver(ticket) : Answer{Status::kWait};
 }
 
-Answer Link::TakeOver(Ticket& ticket) {
-  Uncount(ticket);
+Answer ThreadHandle::TakeOver(Ticket& ticket) {
+  UndoHit(ticket);
   ++cache_.misses_;
   return Run(ticket);
 }
 
-Answer Link::Run(Ticket& ticket) {
+Answer ThreadHandle::Run(Ticket& ticket) {
   ticket.running_ = true;
   ticket.in_queue_.Unlink();
   ticket.flight_->runners.PushBack(ticket.in_flight_);
@@ -145,12 +146,12 @@ Answer Link::Run(Ticket& ticket) {
   return {Status::kRun};
 }
 
-void Link::Uncount(const Ticket& ticket) {
+void ThreadHandle::UndoHit(const Ticket& ticket) {
   if (ticket.counted_after_ == cache_.clears_) --cache_.merged_hits_;
 }
 
-Status Link::Finish(Ticket& ticket, const SharedValue& value, Millis ttl, bool store) {
-  const Visit visit(*this, Visit::kToChange);
+Status ThreadHandle::Finish(Ticket& ticket, const SharedValue& value, Millis ttl, bool store) {
+  const MutexScope scope(*this, MutexScope::kToChange);
   Flight& flight = *ticket.flight_;
   const ReentrantLock& lock = cache_.lock_;
   if (!store) cache_.flights_.Remove(&flight);
@@ -158,75 +159,75 @@ Status Link::Finish(Ticket& ticket, const SharedValue& value, Millis ttl, bool s
     if (ticket.blocking_) return Status::kLocked;
     // A lock that is free, and only promised to another thread, may never be released again.
     if (lock.owner() != kNoThread) {
-      ticket.parked_value_ = value;
-      ticket.parked_ttl_ = ttl;
-      cache_.parked_.PushBack(ticket.in_queue_);
+      ticket.deferred_value_ = value;
+      ticket.deferred_ttl_ = ttl;
+      cache_.deferred_.PushBack(ticket.in_queue_);
       return Status::kLocked;
     }
   }
-  cache_.Land(flight, value, ttl);
+  cache_.Publish(flight, value, ttl);
   Leave(ticket);
   return Status::kDone;
 }
 
-void Link::Abandon(Ticket& ticket, Fault fault) {
-  const Visit visit(*this, Visit::kToLook);
-  if (fault == Fault::kFailed) ++cache_.errors_;
-  if (fault == Fault::kOutdated) cache_.flights_.Remove(ticket.flight_);
+void ThreadHandle::Abandon(Ticket& ticket, AbandonReason reason) {
+  const MutexScope scope(*this, MutexScope::kToLook);
+  if (reason == AbandonReason::kFailed) ++cache_.errors_;
+  if (reason == AbandonReason::kOutdated) cache_.flights_.Remove(ticket.flight_);
   Leave(ticket);
 }
 
 void Ticket::Withdraw() noexcept {
-  if (flight_ != nullptr) link_->Withdraw(*this);
+  if (flight_ != nullptr) handle_->Withdraw(*this);
 }
 
-void Link::Withdraw(Ticket& ticket) noexcept {
-  const Visit visit(*this, Visit::kToLook);
+void ThreadHandle::Withdraw(Ticket& ticket) noexcept {
+  const MutexScope scope(*this, MutexScope::kToLook);
   Leave(ticket);
 }
 
-void Link::Leave(Ticket& ticket) noexcept {
+void ThreadHandle::Leave(Ticket& ticket) noexcept {
   Flight& flight = *std::exchange(ticket.flight_, nullptr);
   ticket.in_flight_.Unlink();
   ticket.in_queue_.Unlink();
-  ticket.parked_value_ = {};
+  ticket.deferred_value_ = {};
   if (flight.runners.empty() && flight.waiters.empty()) {
     cache_.flights_.Remove(&flight);
     ended_flight_.reset(&flight);
   } else if (ticket.running_ && !flight.result) {
-    flight.awaited_thread = flight.runners.empty() ? kNoThread : flight.runners.back()->link_->thread_;
+    flight.awaited_thread = flight.runners.empty() ? kNoThread : flight.runners.back()->handle_->thread_;
     cache_.WakeWaiters(flight);
   }
 }
 
-void Link::Wake(Ticket& ticket) noexcept {
+void ThreadHandle::Wake(Ticket& ticket) noexcept {
   woken_.PushBack(ticket.in_queue_);
   mailbox_.Signal();
 }
 
-Ticket* Link::TakeWoken() {
-  const Visit visit(*this, Visit::kToLook);
+Ticket* ThreadHandle::TakeWoken() {
+  const MutexScope scope(*this, MutexScope::kToLook);
   Ticket* const ticket = woken_.front();
   if (ticket != nullptr) ticket->in_queue_.Unlink();
   return ticket;
 }
 
-Answer Link::Peek(const HashedArgs& key) {
-  const Visit visit(*this, Visit::kToLook);
+Answer ThreadHandle::Peek(const HashedArgs& key) {
+  const MutexScope scope(*this, MutexScope::kToLook);
   const Slot slot = cache_.table_.Find(key);
   return slot == kNoSlot ? Answer{} : Found(slot);
 }
 
-Status Link::Set(const HashedArgs& key, const SharedValue& value, Millis ttl) {
-  const Visit visit(*this, Visit::kToChange);
+Status ThreadHandle::Set(const HashedArgs& key, const SharedValue& value, Millis ttl) {
+  const MutexScope scope(*this, MutexScope::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
   cache_.flights_.Remove(cache_.flights_.Find(key));
   cache_.table_.Put(key, value, ttl);
   return Status::kDone;
 }
 
-Status Link::Delete(const HashedArgs& key) {
-  const Visit visit(*this, Visit::kToChange);
+Status ThreadHandle::Delete(const HashedArgs& key) {
+  const MutexScope scope(*this, MutexScope::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
   cache_.flights_.Remove(cache_.flights_.Find(key));
   const Slot slot = cache_.table_.Find(key);
@@ -235,14 +236,14 @@ Status Link::Delete(const HashedArgs& key) {
   return Status::kDone;
 }
 
-Status Link::Clear() {
+Status ThreadHandle::Clear() {
   std::size_t freed_bytes = 0;
   {
     std::optional<SharedTable::Contents> freed_after_unlock;
-    const Visit visit(*this, Visit::kToChange);
+    const MutexScope scope(*this, MutexScope::kToChange);
     if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
     cache_.flights_.Clear();
-    for (Link* link : cache_.links_) link->mailbox_.InvalidateAll();
+    for (ThreadHandle* handle : cache_.handles_) handle->mailbox_.InvalidateAll();
     cache_.merged_hits_ = -cache_.LoggedHits();
     cache_.misses_ = cache_.errors_ = 0;
     ++cache_.clears_;
@@ -253,8 +254,8 @@ Status Link::Clear() {
   return Status::kDone;
 }
 
-Counts Link::Count() {
-  const Visit visit(*this, Visit::kToChange);
+Counts ThreadHandle::Count() {
+  const MutexScope scope(*this, MutexScope::kToChange);
   const SharedTable& table = cache_.table_;
   return {cache_.merged_hits_ + cache_.LoggedHits(),
           cache_.misses_,
@@ -265,12 +266,12 @@ Counts Link::Count() {
           table.entry_bytes()};
 }
 
-void Link::Tally(std::int64_t misses, std::int64_t errors) {
-  const Visit visit(*this, Visit::kToLook);
+void ThreadHandle::CountUncached(std::int64_t misses, std::int64_t errors) {
+  const MutexScope scope(*this, MutexScope::kToLook);
   cache_.misses_ += misses;
   cache_.errors_ += errors;
 }
 
-void Link::Flush() { const Visit visit(*this, Visit::kToChange); }
+void ThreadHandle::MergeHits() { const MutexScope scope(*this, MutexScope::kToChange); }
 
 }  // namespace fastcache
