@@ -20,7 +20,6 @@ describe('shared between threads', () => {
   const { memoize } = require('fastcache');
   playScenarios({
     kind: 'threads',
-    unmended: /each is stored|does not discard|joins the miss/,
     memoize: (fn, options) => memoize(fn, { ...options, shared: randomUUID() }),
     drain,
     refuses: ['tags', 'stale_while_revalidate', 'stale_if_error'],

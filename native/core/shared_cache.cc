@@ -15,8 +15,9 @@ bool SharedCache::CheckInvariants() {
   bool sound = table_.CheckInvariants() && (deferred_.empty() || lock_.owner() != kNoThread);
   flights_.ForEach([&](const Flight& flight) {
     const bool attended = !flight.runners.empty() || !flight.waiters.empty();
-    sound =
-        sound && attended && flight.listed && !flight.result && flights_.Find(flight.key.view()) == &flight;
+    const Flight* const oldest = flights_.Oldest(flight.key.view());
+    const bool in_order = oldest != nullptr && (oldest == &flight || flight.older->id < flight.id);
+    sound = sound && attended && in_order && flight.listed && !flight.result;
   });
   return sound;
 }
@@ -28,10 +29,13 @@ std::size_t SharedCache::CountWaiters() {
   return waiters;
 }
 
-// Gives a flight its result, and stores that if the flight is still listed.
+// Gives a flight its result, and stores that if the flight is still listed. Only then are the key's earlier
+// flights displaced, so a refresh that fails discards nothing.
 void SharedCache::Publish(Flight& flight, const SharedValue& value, Millis ttl) {
-  if (flight.listed) table_.Put(flight.key.view(), value, ttl);
-  flights_.Remove(&flight);
+  if (flight.listed) {
+    table_.Put(flight.key.view(), value, ttl);
+    flights_.RemoveWithOlder(flight);
+  }
   if (flight.result || flight.waiters.empty()) return;
   flight.result = value;
   flight.awaited_thread = kNoThread;

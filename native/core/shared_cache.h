@@ -4,6 +4,7 @@
 #include <mutex>
 #include <vector>
 
+#include "core/flight_list.h"
 #include "core/reentrant_lock.h"
 #include "core/shared_table.h"
 #include "core/ticket.h"

@@ -78,11 +78,10 @@ Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t 
   }
   ticket.handle_ = this;
   ticket.blocking_ = (flags & kAsync) == 0;
-  Flight* const flight = cache_.flights_.Find(key);
-  if (flight == nullptr || refreshes || now - flight->started >= max_age) {
-    ticket.flight_ = &StartFlight(key, now);
-    // The older run now serves only those who wait for it already.
-    cache_.flights_.Remove(flight);
+  // A refresh displaces no flight by starting, however old that is.
+  Flight* const flight = OldestToJoin(key, now, refreshes ? kForever : max_age);
+  if (flight == nullptr || refreshes) {
+    ticket.flight_ = &StartFlight(key, now, flight);
     if (!refreshes) ++cache_.misses_;
     return Run(ticket);
   }
@@ -94,12 +93,21 @@ Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t 
   return NextStep(ticket, kForever);
 }
 
-Flight& ThreadHandle::StartFlight(const HashedArgs& key, Millis now) {
+// A flight that has lasted `max_age` is unlisted, and then serves only those who wait for it already.
+Flight* ThreadHandle::OldestToJoin(const HashedArgs& key, Millis now, Millis max_age) {
+  for (;;) {
+    Flight* const flight = cache_.flights_.Oldest(key);
+    if (flight == nullptr || now - flight->started < max_age) return flight;
+    cache_.flights_.Remove(*flight);
+  }
+}
+
+Flight& ThreadHandle::StartFlight(const HashedArgs& key, Millis now, Flight* oldest) {
   spare_flight_->key.Assign(key);
   // At most one flight starts each time that the mutex is taken.
   spare_flight_->id = cache_.lock_count_;
   spare_flight_->started = now;
-  cache_.flights_.Add(*spare_flight_);
+  cache_.flights_.Add(*spare_flight_, oldest);
   return *spare_flight_.release();
 }
 
@@ -154,7 +162,7 @@ Status ThreadHandle::Finish(Ticket& ticket, const SharedValue& value, Millis ttl
   const MutexScope scope(*this, MutexScope::kToChange);
   Flight& flight = *ticket.flight_;
   const ReentrantLock& lock = cache_.lock_;
-  if (!store) cache_.flights_.Remove(&flight);
+  if (!store) cache_.flights_.Remove(flight);
   if (flight.listed && !lock.Admits(thread_)) {
     if (ticket.blocking_) return Status::kLocked;
     // A lock that is free, and only promised to another thread, may never be released again.
@@ -173,7 +181,7 @@ Status ThreadHandle::Finish(Ticket& ticket, const SharedValue& value, Millis ttl
 void ThreadHandle::Abandon(Ticket& ticket, AbandonReason reason) {
   const MutexScope scope(*this, MutexScope::kToLook);
   if (reason == AbandonReason::kFailed) ++cache_.errors_;
-  if (reason == AbandonReason::kOutdated) cache_.flights_.Remove(ticket.flight_);
+  if (reason == AbandonReason::kOutdated) cache_.flights_.Remove(*ticket.flight_);
   Leave(ticket);
 }
 
@@ -192,7 +200,7 @@ void ThreadHandle::Leave(Ticket& ticket) noexcept {
   ticket.in_queue_.Unlink();
   ticket.deferred_value_ = {};
   if (flight.runners.empty() && flight.waiters.empty()) {
-    cache_.flights_.Remove(&flight);
+    cache_.flights_.Remove(flight);
     ended_flight_.reset(&flight);
   } else if (ticket.running_ && !flight.result) {
     flight.awaited_thread = flight.runners.empty() ? kNoThread : flight.runners.back()->handle_->thread_;
@@ -221,7 +229,7 @@ Answer ThreadHandle::Peek(const HashedArgs& key) {
 Status ThreadHandle::Set(const HashedArgs& key, const SharedValue& value, Millis ttl) {
   const MutexScope scope(*this, MutexScope::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
-  cache_.flights_.Remove(cache_.flights_.Find(key));
+  cache_.flights_.RemoveAll(key);
   cache_.table_.Put(key, value, ttl);
   return Status::kDone;
 }
@@ -229,7 +237,7 @@ Status ThreadHandle::Set(const HashedArgs& key, const SharedValue& value, Millis
 Status ThreadHandle::Delete(const HashedArgs& key) {
   const MutexScope scope(*this, MutexScope::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
-  cache_.flights_.Remove(cache_.flights_.Find(key));
+  cache_.flights_.RemoveAll(key);
   const Slot slot = cache_.table_.Find(key);
   if (slot == kNoSlot) return Status::kAbsent;
   cache_.table_.Erase(slot);

@@ -53,7 +53,8 @@ class ThreadHandle {
   ThreadHandle& operator=(const ThreadHandle&) = delete;
   ~ThreadHandle();
 
-  // Starts a call with an idle ticket: kFound, kRun or kWait. It joins no run that has lasted `max_age`.
+  // Starts a call with an idle ticket: kFound, kRun or kWait. It joins the oldest of the key's flights that
+  // has not lasted `max_age`.
   Answer Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t flags = 0, Millis max_age = kForever);
 
   // Goes on with a waiting ticket, for at most one slice: kFound, kRun, kWait, or kAbsent to begin anew.
@@ -90,7 +91,8 @@ class ThreadHandle {
 
   // These need the mutex.
   Answer Found(Slot slot);
-  Flight& StartFlight(const HashedArgs& key, Millis now);
+  Flight* OldestToJoin(const HashedArgs& key, Millis now, Millis max_age);
+  Flight& StartFlight(const HashedArgs& key, Millis now, Flight* oldest);
   Answer NextStep(Ticket& ticket, Millis time_to_wait);
   Answer TakeOver(Ticket& ticket);
   Answer Run(Ticket& ticket);

@@ -1,5 +1,6 @@
 // No wait here has a timeout, so a waiter that is left behind hangs its test.
 
+#include <algorithm>
 #include <random>
 
 #include "core/registry.h"
@@ -180,6 +181,28 @@ TEST(Threads, OpenOneCacheForAName) {
   OnThreads(unused, 4, [&](Client&, int index) { opened[index] = &OpenNamedCache(u"name", u"options", {}); });
   for (const NamedCache* named : opened) EXPECT_EQ(named, opened[0]);
   EXPECT_NE(&OpenNamedCache(u"other", u"options", {}), opened[0]);
+}
+
+TEST(Threads, OfOverlappingRefreshesTheLatestThatSucceedsIsStored) {
+  std::array<int, 4> endings{0, 1, 2, 3};
+  do {
+    SharedCache cache({});
+    std::atomic<int> step{0};
+    OnThreads(cache, 4, [&](Client& client, int index) {
+      Ticket ticket;
+      SpinUntil([&] { return step == index; });
+      EXPECT_EQ(client.handle.Begin(ticket, Key(1), index == 0 ? 0U : kRefresh).status, Status::kRun);
+      ++step;
+      SpinUntil([&] { return step == 4 + endings[index]; });
+      if (index == 3) {
+        client.handle.Abandon(ticket, AbandonReason::kFailed);
+      } else {
+        client.handle.Finish(ticket, ValueOf(index));
+      }
+      ++step;
+    });
+    EXPECT_EQ(*Client(cache).handle.Peek(Key(1)).value.data(), 2U);
+  } while (std::next_permutation(endings.begin(), endings.end()));
 }
 
 }  // namespace
