@@ -1,6 +1,8 @@
 import { whyNoAddon } from './engine/addon';
 import { chosenEngine } from './engine/chosen';
 import { warn } from './support/errors';
+// It takes the timers now, since a test may have faked them by the time that `shared` is first used.
+import './support/real-time';
 import type { Memoizer } from './types';
 import {
   JAVASCRIPT_DEFAULTS,

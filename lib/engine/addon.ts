@@ -11,14 +11,22 @@ interface Session {
   readonly allocate: (bytes: number) => SharedArrayBuffer;
 }
 
+const outOfMemory = (): Error =>
+  failure(
+    'ERR_FASTCACHE_OUT_OF_MEMORY',
+    'The cache could not allocate memory. It is still usable; clear it or lower its bound.',
+  );
+
+/** Gives V8's error for a buffer that it could not allocate the code that the core's has. Any other stays as it is. */
+export function withMemoryCode(error: unknown): unknown {
+  // The error may be of the addon's realm, where `instanceof` would not know it.
+  const { name, message } = Object(error) as Partial<Error>;
+  return name === 'RangeError' && /allocat/i.test(String(message)) ? outOfMemory() : error;
+}
+
 /** Passes an answer of the addon's on, unless it is a refusal. */
 export function checked<T>(answer: T): T {
-  if (answer === Refused.OutOfMemory) {
-    throw failure(
-      'ERR_FASTCACHE_OUT_OF_MEMORY',
-      'The cache could not allocate memory. Its entries are intact; clear it or lower its bound.',
-    );
-  }
+  if (answer === Refused.OutOfMemory) throw outOfMemory();
   if (answer === Refused.BadCall) {
     throw failure('ERR_FASTCACHE_INTERNAL', 'The addon refused a call from its wrapper. Please report this.');
   }
@@ -34,7 +42,13 @@ function openSession(): Session | string {
     const addon = (require('node-gyp-build') as (root: string) => Addon)(folder);
     if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
     const Shared = addon.realm.SharedArrayBuffer;
-    const allocate = (bytes: number): SharedArrayBuffer => new Shared(bytes);
+    const allocate = (bytes: number): SharedArrayBuffer => {
+      try {
+        return new Shared(bytes);
+      } catch (error) {
+        throw withMemoryCode(error);
+      }
+    };
     const control = new Int32Array(allocate(4 * Control.End));
     const reply = new Float64Array(allocate(8 * Reply.End));
     return {

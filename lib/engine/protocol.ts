@@ -30,6 +30,7 @@ export const enum Status {
   Run,
   Wait,
   Locked,
+  Deadlocked,
 }
 
 export const enum CallFlags {

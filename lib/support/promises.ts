@@ -8,7 +8,19 @@ const { then } = NativePromise.prototype;
 
 /** Made before any caller's context exists. A promise made inside it holds no AsyncLocalStorage store. */
 const hooks = globalThis.process?.getBuiltinModule?.('node:async_hooks');
-const neutral = hooks && new hooks.AsyncResource('fastcache', { requireManualDestroy: true });
+const neutral =
+  hooks &&
+  new (class extends hooks.AsyncResource {
+    /** Jest reports a resource as an open handle unless it denies that. */
+    hasRef(): boolean {
+      return false;
+    }
+  })('fastcache', { requireManualDestroy: true });
+
+/** Runs an action that makes something lasting, which must not keep the caller's AsyncLocalStorage store alive. */
+export function withoutCallerContext<T>(action: () => T): T {
+  return neutral ? neutral.runInAsyncScope(action) : action();
+}
 
 const ignore = (): void => {};
 
@@ -94,7 +106,7 @@ export function andThen<T, U>(value: T | Promise<T>, next: (value: T) => U | Pro
 
 /** A promise of a value, which holds no caller's AsyncLocalStorage store however long it is kept. */
 export function lastingPromise(value: unknown): Promise<unknown> {
-  return neutral ? neutral.runInAsyncScope(() => Promise.resolve(value)) : Promise.resolve(value);
+  return withoutCallerContext(() => Promise.resolve(value));
 }
 
 /** Whatever `fn` returns or throws becomes a promise. */

@@ -1,21 +1,74 @@
-// Other threads and processes run in real time, so these are taken before fake timers can replace them.
+// Other threads and processes run in real time, so these timers and this clock do not follow fake ones.
+// It loads with the package, and so does no more at first than to take the timers.
 
-import { performance } from 'node:perf_hooks';
-import * as timers from 'node:timers';
+import * as nodeTimers from 'node:timers';
+import { getPrototypeOf } from './built-ins';
 import { WALL_CLOCK_PAUSE, countingSleep, isDateFake, sleep } from './clocks';
+import { withoutCallerContext } from './promises';
 
-export const { setImmediate, setTimeout, clearTimeout, setInterval, clearInterval } = timers;
+const NAMES = ['setImmediate', 'setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] as const;
 
-const awakeNow = performance.now.bind(performance);
+export type Timers = Pick<typeof nodeTimers, (typeof NAMES)[number]>;
 
-const dateNow = isDateFake()
-  ? ((require('node:vm') as typeof import('node:vm')).runInNewContext('Date.now') as () => number)
-  : Date.now;
+function takeTimers(): { timers: Timers; areReal: boolean } {
+  const timers = Object.fromEntries(NAMES.map((name) => [name, nodeTimers[name]])) as Timers;
+  // Node's functions have their own names, and those of node:test, Jest and Sinon do not.
+  return { timers, areReal: NAMES.every((name) => timers[name].name === name) };
+}
 
+let taken = takeTimers();
+
+/**
+ * Node's timers. If they were fake when the package loaded, it gives another object once they have been replaced.
+ * Whoever still waits on the earlier ones must then set a new timer.
+ */
+export function realTimers(): Timers {
+  if (!taken.areReal && haveBeenReplaced()) taken = takeTimers();
+  return taken.timers;
+}
+
+const haveBeenReplaced = (): boolean => NAMES.some((name) => taken.timers[name] !== nodeTimers[name]);
+
+// These timers serve many calls, so none holds the context of the call that happened to set it.
+
+export const setImmediate = (callback: () => void): NodeJS.Immediate =>
+  withoutCallerContext(() => realTimers().setImmediate(callback));
+export const setTimeout = (callback: () => void, milliseconds: number): NodeJS.Timeout =>
+  withoutCallerContext(() => realTimers().setTimeout(callback, milliseconds));
+export const setInterval = (callback: () => void, milliseconds: number): NodeJS.Timeout =>
+  withoutCallerContext(() => realTimers().setInterval(callback, milliseconds));
+
+export function clearTimeout(timer: NodeJS.Timeout | undefined): void {
+  if (timer !== undefined) realTimers().clearTimeout(timer);
+}
+
+export function clearInterval(timer: NodeJS.Timeout | undefined): void {
+  if (timer !== undefined) realTimers().clearInterval(timer);
+}
+
+interface Clocks {
+  readonly awakeNow: () => number;
+  readonly dateNow: () => number;
+}
+
+/** The real clocks can be had even while fake ones are in place, so this waits for their first use. */
+function openClocks(): Clocks {
+  const { performance } = require('node:perf_hooks') as typeof import('node:perf_hooks');
+  return {
+    // A fake `now` is the object's own, and hides that of its class.
+    awakeNow: (getPrototypeOf(performance) as typeof performance).now.bind(performance),
+    dateNow: isDateFake()
+      ? ((require('node:vm') as typeof import('node:vm')).runInNewContext('Date.now') as () => number)
+      : Date.now,
+  };
+}
+
+let clocks: Clocks | undefined;
 let dateReadAt = -Infinity;
 
 /** Milliseconds that never go back, and that go on while the machine sleeps. */
 export function realNow(): number {
+  const { awakeNow, dateNow } = (clocks ??= openClocks());
   const now = awakeNow();
   if (now < dateReadAt + WALL_CLOCK_PAUSE) return now + sleep.total;
   dateReadAt = now;

@@ -11,8 +11,8 @@ import { failure } from '../support/errors';
 import { markHandled } from '../support/promises';
 import { realNow } from '../support/real-time';
 import type { CacheStats } from '../types';
-import { build } from '../values/build';
-import { ThreadHandle } from './handle';
+
+import { OnDeadlock, ThreadHandle } from './handle';
 import { AsyncLease, BlockingLease, type LeaseContext } from './lease';
 import { WaitersByFlight } from './local-waiters';
 import { unwindSoon } from './tickets';
@@ -117,7 +117,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   }
 
   lock<T>(callback: () => T): T {
-    const outcome = this.handle.withLock(this.timeout, callback);
+    const outcome = this.handle.withLock(this.timeout, OnDeadlock.Wait, callback);
     if (outcome === undefined) throw this.timedOut('cache_lock');
     if (markHandled(outcome.value)) {
       throw failure(
@@ -174,12 +174,15 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   private async waitAsync(ticket: number, flight: number, deadline: number): Promise<Grant> {
     const waiters = this.waiters.join(flight);
     let status = Status.Wait;
-    core.detach(ticket);
+    const givesUpAt = (): number => Math.max(deadline, waiters.nextTakeOver);
     try {
+      checked(core.detach(ticket));
       while (status === Status.Wait) {
-        if (this.timeout > 0) await this.handle.timer.sleep(ticket, Math.max(deadline, waiters.nextTakeOver));
+        // After a run has failed, the core says when it stops waiting for those who are ahead in line.
+        const looksAgainAt = realNow() + reply[Reply.TimeLeft];
+        if (this.timeout > 0) await this.handle.timer.sleep(ticket, Math.min(looksAgainAt, givesUpAt()));
         if (waiters.outcome) return waiters.outcome();
-        status = checked(core.wait(ticket, timeUntil(Math.max(deadline, waiters.nextTakeOver))));
+        status = checked(core.wait(ticket, timeUntil(givesUpAt())));
       }
       const grant = this.grantAfterWait(status, ticket, flight);
       if (status === Status.Found) waiters.outcome = () => grant;
@@ -198,8 +201,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
 
   /** Receives a value of which no copy is to be kept. */
   private receiveResult(): Found {
-    const blueprint = receive(this.scratch);
-    return { kept: this.settings.copy === true ? blueprint : build(blueprint), expires: 0 };
+    return { kept: receive(this.scratch, this.settings.copy === true), expires: 0 };
   }
 
   /** Receives an entry's value, with all that a copy of it needs. */
@@ -213,7 +215,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
 
   private change(member: string, attempt: (handle: number) => Status): Status {
     const { handle } = this;
-    const status = handle.change(this.timeout, () => checked(attempt(handle.id)));
+    const status = handle.change(this.timeout, OnDeadlock.Wait, () => checked(attempt(handle.id)));
     if (status === Status.Locked) throw this.timedOut(member);
     return status;
   }

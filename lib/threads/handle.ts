@@ -1,8 +1,17 @@
 import { allocate, checked, core } from '../engine/addon';
 import type { Slot } from '../engine/engine';
 import { Mailbox, Status } from '../engine/protocol';
-import { WakeTimer } from './wake-timer';
+import { withoutCallerContext } from '../support/promises';
 import { realNow } from '../support/real-time';
+import { WakeTimer } from './wake-timer';
+
+/** What a wait for the lock does if the lock's owner is waiting for this thread. */
+export const enum OnDeadlock {
+  /** For a change that must be made or else throw. Another thread of the cycle may be able to give up. */
+  Wait,
+  /** For a result, which can be returned unstored. */
+  GiveUp,
+}
 
 const handles = new Map<string, ThreadHandle>();
 
@@ -13,7 +22,8 @@ export class ThreadHandle {
   private readonly mailbox = new Int32Array(allocate(4 * Mailbox.Words));
 
   private constructor(name: string) {
-    this.id = checked(core.connect(name, this.mailbox));
+    // The first connection makes an async resource that lasts as long as the thread.
+    this.id = checked(withoutCallerContext(() => core.connect(name, this.mailbox)));
     this.timer = new WakeTimer(this.id, this.mailbox);
   }
 
@@ -40,7 +50,7 @@ export class ThreadHandle {
   }
 
   /** Runs the callback under the lock, unless that stays taken for `timeout` milliseconds. */
-  withLock<T>(timeout: number, callback: () => T): { value: T } | undefined {
+  withLock<T>(timeout: number, onDeadlock: OnDeadlock, callback: () => T): { value: T } | undefined {
     let outcome: { value: T } | { error: unknown } | undefined;
     // An error that went through the addon would be reported as thrown there.
     const run = (): void => {
@@ -52,14 +62,18 @@ export class ThreadHandle {
     };
     const deadline = realNow() + timeout;
     // Each attempt blocks only briefly, so that the thread can be terminated in between.
-    while (checked<Status>(core.withLock(this.id, run)) === Status.Locked && realNow() < deadline);
+    for (;;) {
+      const status = checked<Status>(core.withLock(this.id, run));
+      const givesUp = status === Status.Deadlocked && onDeadlock === OnDeadlock.GiveUp;
+      if (status === Status.Done || givesUp || realNow() >= deadline) break;
+    }
     if (outcome !== undefined && 'error' in outcome) throw outcome.error;
     return outcome;
   }
 
-  /** Makes a change, waiting for the lock if another thread has it. Gives Locked after `timeout`. */
-  change(timeout: number, attempt: () => Status): Status {
+  /** Makes a change, waiting for the lock if another thread has it. Gives Locked if that wait ends in vain. */
+  change(timeout: number, onDeadlock: OnDeadlock, attempt: () => Status): Status {
     const status = attempt();
-    return status === Status.Locked ? (this.withLock(timeout, attempt)?.value ?? status) : status;
+    return status === Status.Locked ? (this.withLock(timeout, onDeadlock, attempt)?.value ?? status) : status;
   }
 }

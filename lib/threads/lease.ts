@@ -4,7 +4,7 @@ import { AbandonReason, Status } from '../engine/protocol';
 import type { Scratch } from '../engine/scratch';
 import type { Grant, Lease, Result } from '../remote/backend';
 import { realNow } from '../support/real-time';
-import type { ThreadHandle } from './handle';
+import { OnDeadlock, type ThreadHandle } from './handle';
 import type { WaitersByFlight } from './local-waiters';
 import { strandedTickets } from './tickets';
 import { send } from './values';
@@ -29,7 +29,9 @@ export class BlockingLease implements Lease {
     let status: Status | undefined;
     try {
       status = send(context.scratch, blueprint, (value) => {
-        const first = context.handle.change(context.timeout, () => core.finish(ticket, value, ttl, true));
+        const first = context.handle.change(context.timeout, OnDeadlock.GiveUp, () =>
+          core.finish(ticket, value, ttl, true),
+        );
         return first === Status.Locked ? core.finish(ticket, value, ttl, false) : first;
       });
     } finally {

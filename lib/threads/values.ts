@@ -1,9 +1,10 @@
 // Moves results between this thread and the core.
 
-import { checked, core, reply } from '../engine/addon';
+import { checked, core, reply, withMemoryCode } from '../engine/addon';
 import { Reply } from '../engine/protocol';
 import type { Offset, Scratch } from '../engine/scratch';
 import type { Blueprint } from '../values/blueprint';
+import { build } from '../values/build';
 import { readBlueprint, writeBlueprint } from '../values/codec';
 
 /** 1 GiB, which keeps the scratch buffer within what a typed array can span. */
@@ -15,18 +16,24 @@ export function send<T>(scratch: Scratch, blueprint: Blueprint, action: (value: 
   try {
     const offset = writeBlueprint(blueprint, scratch, MOST_CELLS);
     return offset === undefined ? undefined : action(offset);
+  } catch (error) {
+    throw withMemoryCode(error);
   } finally {
     scratch.top = top;
     scratch.trim();
   }
 }
 
-/** The value that the core has just found. */
-export function receive(scratch: Scratch): Blueprint {
-  const from = scratch.take(reply[Reply.Cells]);
+/** The value that the core has just found, or else its blueprint. */
+export function receive(scratch: Scratch, asBlueprint: boolean): unknown {
+  const from = scratch.top;
   try {
+    scratch.take(reply[Reply.Cells]);
     checked(core.copyFound(from));
-    return readBlueprint(scratch, from, scratch.top);
+    const blueprint = readBlueprint(scratch, from, scratch.top);
+    return asBlueprint ? blueprint : build(blueprint);
+  } catch (error) {
+    throw withMemoryCode(error);
   } finally {
     scratch.top = from;
     scratch.trim();

@@ -1,7 +1,7 @@
 import { core } from '../engine/addon';
 import { Mailbox } from '../engine/protocol';
 import { Heap } from '../support/heap';
-import { clearTimeout, realNow, setTimeout } from '../support/real-time';
+import { type Timers, clearTimeout, realNow, realTimers, setTimeout } from '../support/real-time';
 
 interface Sleeper {
   readonly ticket: number;
@@ -20,6 +20,7 @@ export class WakeTimer {
   /** Those that have been woken stay in here until they come up, or outnumber the rest. */
   private deadlines = new Heap<Sleeper>();
   private timer: NodeJS.Timeout | undefined = undefined;
+  private timerIsOf: Timers | undefined = undefined;
   private seen = 0;
 
   constructor(
@@ -29,7 +30,7 @@ export class WakeTimer {
 
   /** Resolves once the ticket can go on, or at the deadline. */
   sleep(ticket: number, due: number): Promise<void> {
-    if (this.timer === undefined) this.pause(1);
+    if (this.timer === undefined || this.timerIsOf !== realTimers()) this.pause(1);
     return new Promise((wake) => {
       const { sleepers } = this;
       if (this.deadlines.size > 2 * sleepers.size + 16) {
@@ -61,6 +62,8 @@ export class WakeTimer {
   }
 
   private pause(milliseconds: number): void {
+    clearTimeout(this.timer);
+    this.timerIsOf = realTimers();
     this.timer = setTimeout(() => {
       const { deadlines } = this;
       this.timer = undefined;

@@ -57,6 +57,23 @@ void OnAsked(napi_env env, napi_value /*function*/, void* context, void* /*data*
   if (!CanRunJavaScript(env)) channel->on_end();
 }
 
+napi_value ReturnFalse(napi_env env, napi_callback_info /*info*/) {
+  napi_value result = nullptr;
+  napi_get_boolean(env, false, &result);
+  return result;
+}
+
+// What async hooks see of the callback. Jest reports a resource as an open handle unless its `hasRef` denies
+// that. It is made here, since one of the wrapper's would keep the wrapper's realm alive.
+napi_value NewAsyncResource(napi_env env) {
+  napi_value resource = nullptr;
+  const napi_property_descriptor has_ref{"hasRef", nullptr, ReturnFalse,  nullptr,
+                                         nullptr,  nullptr, napi_default, nullptr};
+  Require(napi_create_object(env, &resource) == napi_ok);
+  Require(napi_define_properties(env, resource, 1, &has_ref) == napi_ok);
+  return resource;
+}
+
 void OnClose(napi_env /*env*/, void* channel, void* /*hint*/) {
   if (!Unregister(static_cast<Channel*>(channel))) delete static_cast<Channel*>(channel);
 }
@@ -67,8 +84,8 @@ ExitWatch::ExitWatch(napi_env env, std::function<void()> on_end) {
   auto channel = std::make_unique<Channel>(Channel{nullptr, std::move(on_end)});
   napi_value name = nullptr;
   Require(napi_create_string_utf8(env, "fastcache", NAPI_AUTO_LENGTH, &name) == napi_ok);
-  Require(napi_create_threadsafe_function(env, nullptr, nullptr, name, 0, 1, channel.get(), OnClose,
-                                          channel.get(), OnAsked, &channel->callback) == napi_ok);
+  Require(napi_create_threadsafe_function(env, nullptr, NewAsyncResource(env), name, 0, 1, channel.get(),
+                                          OnClose, channel.get(), OnAsked, &channel->callback) == napi_ok);
   channel_ = channel.release();
   napi_unref_threadsafe_function(env, channel_->callback);
   const std::lock_guard guard(AllChannels().mutex);

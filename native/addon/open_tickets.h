@@ -53,6 +53,7 @@ class OpenTickets {
  private:
   std::vector<std::unique_ptr<Ticket>> stack_;
   std::unordered_map<std::uint64_t, std::unique_ptr<Ticket>> detached_;
+  // Speed: the shared "90% misses" allocate no ticket.
   std::unique_ptr<Ticket> spare_;
   std::uint64_t last_id_ = 0;
 };

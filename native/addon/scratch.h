@@ -27,7 +27,8 @@ class Scratch {
 
   Cell* Range(std::size_t offset, std::size_t count) const { return cells_.Range(offset, count); }
 
-  // Exports. Offsets count cells.
+  // These are exports, whose offsets count cells.
+  // Speed: copying here serves "hit, a 64 KiB Buffer by value", and the long strings in such keys.
   double Use(const Napi::CallbackInfo& info);         // (words)
   double CopyString(const Napi::CallbackInfo& info);  // (offset, string, length)
   double CopyBytes(const Napi::CallbackInfo& info);   // (offset, Uint8Array)

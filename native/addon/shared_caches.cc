@@ -157,7 +157,7 @@ double SharedCaches::MergeHits(const Napi::CallbackInfo& info) {
 double SharedCaches::WithLock(const Napi::CallbackInfo& info) {
   Require(info[1].IsFunction());
   const SharedCache::LockScope lock_scope(HandleOf(info[0]).cache());
-  if (!lock_scope.entered()) return Code(Status::kLocked);
+  if (!lock_scope.entered()) return Code(lock_scope.deadlocked() ? Status::kDeadlocked : Status::kLocked);
   // Not Napi::Function::Call, which builds an error on failure and may abort during termination. Whatever
   // the callback throws stays pending, and reaches the caller.
   napi_call_function(info.Env(), info.Env().Undefined(), info[1], 0, nullptr, nullptr);

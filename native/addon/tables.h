@@ -12,10 +12,10 @@
 namespace fastcache {
 
 // The tables of one session's unshared caches, by handle.
-//
-// Reading arguments through Node-API costs more than a look-up, so the hot exports take none: they find
-// their operands in the control block, and leave their result there. A whole miss is one call to Find, which
-// files the new key and also drops the one that the last miss evicted.
+// Speed: in "edit distance, one table of 90,000", reading arguments through Node-API would cost more than the
+// look-up. So the hot exports take none: they find their operands in the control block, and leave their
+// result there. A whole miss is one call to Find, which files the new key and also drops the one that the
+// last miss evicted.
 class Tables {
  public:
   using Word = std::atomic<std::uint32_t>;

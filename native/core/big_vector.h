@@ -12,8 +12,9 @@
 
 namespace fastcache {
 
-// Puts large arrays on huge pages where Linux allows it. A look-up in a large table touches three arrays at
-// random, and on small pages each touch also misses the TLB.
+// Puts large arrays on huge pages where Linux allows it.
+// Speed: "hit, two integers, a million entries" touches its arrays at random, and on small pages each touch
+// also misses the TLB.
 template <typename T>
 struct BigAllocator {
   using value_type = T;
@@ -56,8 +57,9 @@ struct BigAllocator {
 template <typename T>
 using BigVector = std::vector<T, BigAllocator<T>>;
 
-// Adds blank items, up to `size`. It reserves far ahead: pages cost nothing until they are used, and copying
-// does.
+// Adds blank items, up to `size`.
+// Speed: for "Collatz lengths, unbounded" it reserves far ahead, since pages cost nothing until they are
+// used, and copying does.
 template <typename T>
 inline void GrowTo(BigVector<T>& items, std::size_t size) {
   constexpr std::size_t kMany = std::size_t{1} << 17;

@@ -37,6 +37,7 @@ inline std::optional<Point> PointOf(const HashedArgs& key) {
 // Points, each filed under a slot that the owner chooses. Neighbours share a block, and only blocks are
 // indexed. A dense table, as recursion makes, so takes a quarter of the memory that it would in a KeyTable,
 // and has most of its answers in the CPU's cache. Not thread-safe.
+// Speed: "edit distance, one table of 90,000" takes 1.4 times as long and twice the memory without it.
 class GridTable {
  public:
   // The point's slot. A new point is filed under `spare`, if that is a slot, in place of any that it has.

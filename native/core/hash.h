@@ -44,7 +44,8 @@ class Hasher {
   // The two halves of the 128-bit product, xor-ed.
   static std::uint64_t Fold(std::uint64_t a, std::uint64_t b) {
 #if defined(__SIZEOF_INT128__)
-    // Two multiplications, because GCC keeps a 128-bit variable on the stack.
+    // Speed: GCC would keep a 128-bit variable on the stack, so "hit, a small nested record by value" is
+    // better served by two multiplications.
     return (a * b) ^ static_cast<std::uint64_t>((static_cast<__uint128_t>(a) * b) >> 64);
 #elif defined(_M_X64) || defined(_M_ARM64)
     return (a * b) ^ __umulh(a, b);
@@ -53,7 +54,7 @@ class Hasher {
 #endif
   }
 
-  // Independent streams keep the multiplier busy on long keys.
+  // Speed: independent streams keep the multiplier busy for "hit, a 64 KiB Buffer by value".
   std::uint64_t HashInStreams(std::uint64_t state, const Cell* cells, std::size_t size) const;
 
   std::array<std::uint64_t, 3 + kStreams> secrets_{};

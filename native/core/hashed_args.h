@@ -11,7 +11,8 @@ namespace fastcache {
 // A call's key and its hash, which is computed once and serves look-up, insertion, growth and eviction.
 // It borrows its cells.
 struct HashedArgs {
-  // Up to here, a loop beats a call to memcmp or memcpy.
+  // Speed: up to here, as in "a name and a number, 20,000 kept of 200,000", a loop beats a call to memcmp or
+  // memcpy.
   static constexpr std::uint32_t kShort = 16;
 
   const Cell* cells = nullptr;
@@ -44,7 +45,8 @@ inline void CopyCells(const HashedArgs& args, Cell* target) {
   }
 }
 
-// HashedArgs that owns its cells. Up to three numbers need no allocation.
+// HashedArgs that owns its cells.
+// Speed: up to three numbers need no allocation, which serves the shared "90% misses".
 class StoredArgs {
  public:
   StoredArgs() = default;
@@ -56,8 +58,9 @@ class StoredArgs {
   StoredArgs& operator=(StoredArgs&&) = delete;
   ~StoredArgs() { Reset(); }
 
-  // Reuses the allocation where the size is the same, as it mostly is within one cache. Changes nothing if
-  // it throws.
+  // Changes nothing if it throws.
+  // Speed: keys of one cache mostly have one size, so "a name and a number, 20,000 kept of 200,000" reuses
+  // the allocation.
   void Assign(const HashedArgs& args) {
     if (size_ != args.size && std::max(size_, args.size) > kInlineCells) {
       Cell* const heap = args.size > kInlineCells ? new Cell[args.size] : nullptr;

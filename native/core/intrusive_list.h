@@ -41,6 +41,18 @@ class IntrusiveList {
     head_.previous_ = &hook;
   }
 
+  // Moves the items that match behind all others. Both groups keep their order.
+  template <typename Predicate>
+  void MoveToBack(Predicate matches) {
+    const Hook* const last = head_.previous_;
+    Hook* next = head_.next_;
+    for (Hook* hook = &head_; hook != last;) {
+      hook = next;
+      next = hook->next_;
+      if (matches(*hook->item_)) PushBack(*hook);
+    }
+  }
+
   // `visit` must not change this list.
   template <typename Visitor>
   void ForEach(Visitor visit) const {

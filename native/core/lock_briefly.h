@@ -20,8 +20,9 @@ inline void Pause(int count) {
   }
 }
 
-// Locks a mutex that is only ever held briefly. Sleeping and waking take far longer than that, so it first
-// tries again for some microseconds. In another thread's turn, it stands back for a while before that.
+// Locks a mutex that is only ever held briefly. In another thread's turn, it first stands back for a while.
+// Speed: sleeping and waking take far longer than one of the shared "90% misses", so it tries again for some
+// microseconds before it sleeps.
 inline std::unique_lock<std::mutex> LockBriefly(std::mutex& mutex, std::uint64_t& lock_count,
                                                 TurnTaking& turns, ThreadId thread) {
   constexpr int kMostPauses = 256;

@@ -11,6 +11,7 @@ namespace fastcache {
 // One thread's window on a shared cache: memory that its JavaScript uses without calling the core, so that
 // a hit takes no lock and writes nothing that another thread uses. lib/engine/protocol.ts has the same
 // layout. JavaScript may write anything here, so no value is trusted.
+// Speed: this is why "hits on the same 100 keys" scale with threads.
 class Mailbox {
  public:
   using Word = std::atomic<std::uint32_t>;
@@ -47,8 +48,8 @@ class Mailbox {
     Write(kLogLength, length + 1);
   }
 
-  // Drops each hit that a later one on the same slot makes moot, which leaves little to do under the
-  // cache's mutex. Returns where the remaining ones start.
+  // Drops each hit that a later one on the same slot supersedes. Returns where the remaining ones start.
+  // Speed: "hits on the same 100 keys" then leave little to do under the cache's mutex.
   std::uint32_t Compact() {
     constexpr std::uint32_t kFilterSize = 1024;
     const std::uint32_t length = logged_hits();

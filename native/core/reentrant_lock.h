@@ -17,15 +17,14 @@ class ReentrantLock {
     return next_in_line_ == kNoThread || next_in_line_ == thread || Now() >= place_kept_until_;
   }
 
-  bool TryAcquire(ThreadId thread) {
-    if (!Admits(thread)) return false;
+  // Requires that no other thread holds it.
+  void Acquire(ThreadId thread) {
     if (owner_ == kNoThread) next_in_line_ = kNoThread;
     owner_ = thread;
     ++depth_;
-    return true;
   }
 
-  // Undoes one TryAcquire. True if that frees the lock.
+  // Undoes one Acquire. True if that frees the lock.
   bool Release() {
     if (--depth_ == 0) owner_ = kNoThread;
     return depth_ == 0;

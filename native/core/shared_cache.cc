@@ -53,6 +53,16 @@ void SharedCache::PublishDeferred() noexcept {
   }
 }
 
+void SharedCache::OfferToFirstWaiter(Flight& flight) noexcept {
+  flight.offer_ends = Now() + Flight::kTimeToTakeOver;
+  Ticket& first = *flight.waiters.front();
+  if (first.blocking_) {
+    changed_.notify_all();
+  } else {
+    first.handle_->Wake(first);
+  }
+}
+
 void SharedCache::WakeWaiters(const Flight& flight) noexcept {
   bool any_blocks = false;
   flight.waiters.ForEach([&](Ticket& ticket) {
@@ -70,14 +80,20 @@ std::int64_t SharedCache::LoggedHits() const {
 
 SharedCache::LockScope::LockScope(SharedCache& cache) : cache_(cache) {
   const ThreadId thread = CurrentThread();
-  const auto enter = [&] { return cache_.lock_.TryAcquire(thread); };
+  ReentrantLock& lock = cache_.lock_;
   Guard guard(cache_.mutex_);
-  entered_ = enter();
-  if (entered_) return;
-  // This wait cannot be given up, but a waiter for a flight on the same cycle will see the edge.
-  const WaitEdge edge(thread, cache_.lock_.owner());
-  entered_ = cache_.changed_.wait_for(guard, kWaitSlice, enter);
-  if (!entered_) cache_.lock_.JoinLine(thread);
+  if (!lock.Admits(thread)) {
+    const WaitEdge edge(thread, lock.owner());
+    cache_.changed_.wait_for(guard, kWaitSlice, [&] { return lock.Admits(thread); });
+    // A lock that is free after that is taken even out of turn, since the next in line may have given up.
+    if (lock.owner() != kNoThread) {
+      deadlocked_ = edge.closes_cycle();
+      lock.JoinLine(thread);
+      return;
+    }
+  }
+  lock.Acquire(thread);
+  entered_ = true;
 }
 
 SharedCache::LockScope::~LockScope() {

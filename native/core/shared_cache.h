@@ -36,10 +36,11 @@ class SharedCache {
   // These need the mutex.
   void Publish(Flight& flight, const SharedValue& value, Millis ttl);
   void PublishDeferred() noexcept;
+  void OfferToFirstWaiter(Flight& flight) noexcept;
   void WakeWaiters(const Flight& flight) noexcept;
   std::int64_t LoggedHits() const;
 
-  // What every miss writes stands together, on few cache lines.
+  // Speed: for the shared "90% misses" on two threads, what every miss writes stands on few cache lines.
   std::mutex mutex_;
   // Without the hits that are still in logs. A clear cannot empty those, so it subtracts them here.
   std::int64_t merged_hits_ = 0;
@@ -68,10 +69,13 @@ class SharedCache::LockScope {
   ~LockScope();
 
   bool entered() const { return entered_; }
+  // Whether it failed to enter because the owner waits for this thread, directly or through others.
+  bool deadlocked() const { return deadlocked_; }
 
  private:
   SharedCache& cache_;
   bool entered_ = false;
+  bool deadlocked_ = false;
 };
 
 }  // namespace fastcache

@@ -8,8 +8,11 @@ void SharedTable::Put(const HashedArgs& key, const SharedValue& value, Millis tt
   const std::size_t cost = CostOf(cells);
   if (bounds_.max_size == 0 || ttl <= Millis::zero() || cost + kSlotOverhead > bounds_.max_bytes) return;
   MakeRoom(cost);
-  Add(contents_, key, {value, static_cast<std::uint32_t>(cells)}, ttl == kForever ? kForever : Now() + ttl);
+  const IdleMemory::Heap heap = IdleMemory::HeapOf(CurrentThread());
+  Add(contents_, key, {value, static_cast<std::uint32_t>(cells), false, heap},
+      ttl == kForever ? kForever : UpdateTime() + ttl);
   entry_bytes_ += cost;
+  idle_memory_.CountAllocated(heap, cost);
 }
 
 // No entry changes if it throws.
@@ -29,7 +32,9 @@ void SharedTable::MakeRoom(std::size_t cost) {
     if (fits && !contents_.keys.full()) return;
     // Waiting until the free slots are this many spreads the cost of compacting over as many evictions.
     const bool is_wasteful = free_slots > 1 && free_slots * kSlotOverhead > bounds_.max_bytes / 16;
-    if (!fits && (is_wasteful || size() == 0)) {
+    if (HasExpiredEntries()) {
+      Expire(contents_.expiry.top());
+    } else if (!fits && (is_wasteful || size() == 0)) {
       Compact();
     } else {
       Erase(contents_.keys.Oldest());
@@ -43,7 +48,7 @@ void SharedTable::Compact() {
   Contents compact{LruTable(bounds_.max_size)};
   for (Slot slot = contents_.keys.Oldest(); slot != kNoSlot; slot = contents_.keys.Newer(slot)) {
     const Entry& entry = contents_.entries[slot];
-    Add(compact, contents_.keys.KeyAt(slot), {entry.value, entry.cells}, ExpiryOf(slot));
+    Add(compact, contents_.keys.KeyAt(slot), {entry.value, entry.cells, false, entry.heap}, ExpiryOf(slot));
     if (entry.is_copied) invalidate_copies_(slot);
   }
   contents_ = std::move(compact);
@@ -52,18 +57,22 @@ void SharedTable::Compact() {
 void SharedTable::Erase(Slot slot) noexcept {
   Entry entry = std::exchange(contents_.entries[slot], {});
   entry_bytes_ -= CostOf(entry.cells);
-  erased_bytes_ += CostOf(entry.cells);
+  idle_memory_.CountFreed(entry.heap, CostOf(entry.cells));
   last_erased_ = std::move(entry.value);
   contents_.expiry.Remove(slot);
   contents_.keys.Erase(slot);
   if (entry.is_copied) invalidate_copies_(slot);
 }
 
-void SharedTable::EraseExpired() {
-  const ExpiryHeap& expiry = contents_.expiry;
-  if (expiry.empty()) return;
-  for (const Millis now = Now(); !expiry.empty() && ExpiryOf(expiry.top()) <= now; ++expirations_)
-    Erase(expiry.top());
+void SharedTable::Expire(Slot slot) noexcept {
+  Erase(slot);
+  ++expirations_;
+}
+
+void SharedTable::EraseExpired(std::size_t most) {
+  if (contents_.expiry.empty()) return;
+  UpdateTime();
+  for (; most > 0 && HasExpiredEntries(); --most) Expire(contents_.expiry.top());
 }
 
 SharedTable::Contents SharedTable::TakeContents() noexcept {

@@ -5,6 +5,8 @@
 #include <optional>
 
 #include "core/expiry_heap.h"
+#include "core/freed_memory.h"
+#include "core/lifetime_clock.h"
 #include "core/lru_table.h"
 #include "core/shared_value.h"
 
@@ -16,6 +18,8 @@ struct Bounds {
 };
 
 // An LruTable that also holds values, within bounds on their number, bytes and age. Not thread-safe.
+//
+// An entry that has expired is never found, but it counts in size() and the bytes until it is erased.
 class SharedTable {
  public:
   // What max_bytes is charged beyond keys and values: the arrays' share of each slot that they have, and the
@@ -27,6 +31,7 @@ class SharedTable {
     SharedValue value;
     std::uint32_t cells = 0;
     bool is_copied = false;
+    IdleMemory::Heap heap = 0;
   };
 
   struct Contents {
@@ -41,8 +46,17 @@ class SharedTable {
         invalidate_copies_(std::move(invalidate_copies)),
         contents_{LruTable(bounds.max_size)} {}
 
-  Slot Find(const HashedArgs& key) const { return contents_.keys.Find(key); }
-  Millis ExpiryOf(Slot slot) const { return contents_.expiry.TimeOf(slot); }
+  // Reads the clock. Entries are judged by the last reading.
+  Millis UpdateTime() { return now_ = clock_.Read(); }
+
+  // Erases the key's entry instead, if that has expired.
+  Slot Find(const HashedArgs& key) {
+    const Slot slot = contents_.keys.Find(key);
+    if (!HasExpired(slot)) return slot;
+    Expire(slot);
+    return kNoSlot;
+  }
+  Millis TimeLeft(Slot slot) const { return ExpiryOf(slot) - now_; }
   void Touch(Slot slot) { contents_.keys.Touch(slot); }
 
   // The slot's value, for a thread that may keep a copy.
@@ -55,17 +69,17 @@ class SharedTable {
   // alone.
   void Put(const HashedArgs& key, const SharedValue& value, Millis ttl);
   void Erase(Slot slot) noexcept;
-  void EraseExpired();
+
+  // Brings the time up to date, if any entry can expire, and erases at most this many that have.
+  void EraseExpired(std::size_t most);
+  bool HasExpiredEntries() const { return !contents_.expiry.empty() && HasExpired(contents_.expiry.top()); }
 
   // Empties the table and zeroes its counts, without a word to `invalidate_copies`.
   Contents TakeContents() noexcept;
 
-  // These two let the caller free memory after it has released its mutex. The bytes are those erased since
-  // any were last given: none until they amount to `least`.
+  // These two let the caller free memory after it has released its mutex.
   SharedValue TakeLastErased() { return last_erased_ ? *std::exchange(last_erased_, {}) : SharedValue(); }
-  std::size_t TakeErasedBytes(std::size_t least) {
-    return erased_bytes_ < least ? 0 : std::exchange(erased_bytes_, 0);
-  }
+  std::size_t TakeBytesToReturn() { return idle_memory_.TakeBytesToReturn(); }
 
   std::uint32_t size() const { return contents_.keys.size(); }
   std::size_t bytes() const { return entry_bytes_ + contents_.keys.slot_count() * kSlotOverhead; }
@@ -80,6 +94,9 @@ class SharedTable {
   static std::size_t CostOf(std::size_t cells) { return cells * sizeof(Cell) + kEntryOverhead; }
   static void Add(Contents& contents, const HashedArgs& key, Entry entry, Millis expiry);
 
+  Millis ExpiryOf(Slot slot) const { return contents_.expiry.TimeOf(slot); }
+  bool HasExpired(Slot slot) const { return ExpiryOf(slot) <= now_; }
+  void Expire(Slot slot) noexcept;
   void MakeRoom(std::size_t cost);
   void Compact();
 
@@ -88,9 +105,12 @@ class SharedTable {
   Contents contents_;
   std::optional<SharedValue> last_erased_;
   std::size_t entry_bytes_ = 0;
-  std::size_t erased_bytes_ = 0;
+
   std::int64_t evictions_ = 0;
   std::int64_t expirations_ = 0;
+  Millis now_{};
+  LifetimeClock clock_;
+  IdleMemory idle_memory_;
 };
 
 }  // namespace fastcache

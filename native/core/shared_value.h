@@ -7,8 +7,8 @@
 
 namespace fastcache {
 
-// An encoded result. It never changes, so a reader copies it out after the mutex is released. A lone cell,
-// such as a number, needs no allocation.
+// An encoded result. It never changes, so a reader copies it out after the mutex is released.
+// Speed: a single cell, such as a number, needs no allocation in the shared "90% misses".
 class SharedValue {
  public:
   SharedValue() = default;

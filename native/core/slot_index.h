@@ -69,8 +69,8 @@ class SlotIndex {
   static constexpr std::size_t kFirstSize = 16;
   static constexpr std::size_t kLargestSparseSize = std::size_t{1} << 15;
 
-  // A small index stays nearly empty, because a mispredicted probe costs more than the rest of a miss.
-  // A large one waits on memory anyway, and fills up to save it.
+  // Speed: a small index stays nearly empty, because in the shared "90% misses" a mispredicted branch costs
+  // more than the rest of a look-up. A large one waits on memory anyway, and fills up to save it.
   static std::size_t CapacityOf(std::size_t size) { return size <= kLargestSparseSize ? size / 8 : size / 2; }
 
   std::uint32_t Next(std::uint32_t at) const { return (at + 1) & mask_; }

@@ -1,6 +1,7 @@
 #include "core/thread_handle.h"
 
 #include <algorithm>
+#include <thread>
 
 #include "core/freed_memory.h"
 #include "core/lock_briefly.h"
@@ -8,10 +9,18 @@
 
 namespace fastcache {
 
+namespace {
+
+// A call stores at most one entry, so expired ones leave faster than they come, and no call pays for many.
+constexpr std::size_t kMostExpiredPerCall = 8;
+
+}  // namespace
+
 // Holds the mutex, over a cache that is up to date with the clock. It frees memory only after the unlock.
 class ThreadHandle::MutexScope {
  public:
-  // Only a change needs this thread's hits in the order. The rest wait for a batch, which is cheaper.
+  // Only a change needs this thread's hits in the order.
+  // Speed: "hits on entries that the thread has no copy of" leave theirs for a batch, which is cheaper.
   enum Purpose { kToLook, kToChange };
 
   MutexScope(ThreadHandle& handle, Purpose purpose) : handle_(handle) {
@@ -21,18 +30,15 @@ class ThreadHandle::MutexScope {
     const std::uint32_t first = merges ? mailbox.Compact() : 0;
     guard_ = LockBriefly(cache.mutex_, cache.lock_count_, cache.turns_, handle.thread_);
     if (merges) cache.merged_hits_ += mailbox.Drain(first, [&](Slot slot) { cache.table_.Touch(slot); });
-    cache.table_.EraseExpired();
+    cache.table_.EraseExpired(kMostExpiredPerCall);
   }
   MutexScope(const MutexScope&) = delete;
   MutexScope& operator=(const MutexScope&) = delete;
 
   ~MutexScope() {
-    // glibc keeps a heap for each thread. What one thread evicts from another's would stay there unused,
-    // until every thread had its own max_bytes of it.
-    constexpr std::size_t kMostUnreturned = std::size_t{16} << 20;
     constexpr std::size_t kMostKeptOfKey = 1024;
     SharedTable& table = handle_.cache_.table_;
-    const std::size_t freed_bytes = table.TakeErasedBytes(kMostUnreturned);
+    const std::size_t freed_bytes = table.TakeBytesToReturn();
     const SharedValue erased = table.TakeLastErased();
     guard_.unlock();
     if (std::unique_ptr<Flight> flight = std::move(handle_.ended_flight_)) {
@@ -62,14 +68,13 @@ ThreadHandle::~ThreadHandle() {
 }
 
 Answer ThreadHandle::Found(Slot slot) {
-  const Millis expiry = cache_.table_.ExpiryOf(slot);
   return {Status::kFound, cache_.table_.ValueToCopy(slot), slot, mailbox_.Version(slot),
-          expiry == kForever ? kForever : expiry - Now()};
+          cache_.table_.TimeLeft(slot)};
 }
 
 Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t flags, Millis max_age) {
   if (!spare_flight_) spare_flight_ = std::make_unique<Flight>();
-  const Millis now = max_age == kForever ? Millis::zero() : Now();
+
   const bool refreshes = (flags & kRefresh) != 0;
   const MutexScope scope(*this, MutexScope::kToLook);
   if (const Slot slot = refreshes ? kNoSlot : cache_.table_.Find(key); slot != kNoSlot) {
@@ -78,6 +83,7 @@ Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t 
   }
   ticket.handle_ = this;
   ticket.blocking_ = (flags & kAsync) == 0;
+  const Millis now = max_age == kForever ? Millis::zero() : cache_.table_.UpdateTime();
   // A refresh displaces no flight by starting, however old that is.
   Flight* const flight = OldestToJoin(key, now, refreshes ? kForever : max_age);
   if (flight == nullptr || refreshes) {
@@ -125,19 +131,36 @@ Answer ThreadHandle::Await(Ticket& ticket, Millis time_to_wait) {
 
 // Decides what a waiting ticket does next.
 Answer ThreadHandle::NextStep(Ticket& ticket, Millis time_to_wait) {
-  const Flight& flight = *ticket.flight_;
+  Flight& flight = *ticket.flight_;
   if (flight.result || (flight.runners.empty() && !flight.listed)) {
     if (!flight.result) UndoHit(ticket);
     Answer answer = flight.result ? Answer{Status::kFound, *flight.result} : Answer{};
     Leave(ticket);
     return answer;
   }
-  bool must_run = flight.runners.empty() || cache_.lock_.HeldBy(thread_) || time_to_wait <= Millis::zero();
+  bool must_run = cache_.lock_.HeldBy(thread_) || time_to_wait <= Millis::zero();
   if (ticket.blocking_) {
     flight.runners.ForEach(
         [&](const Ticket& runner) { must_run = must_run || runner.handle_->thread_ == thread_; });
   }
-  return must_run ? TakeOver(ticket) : Answer{Status::kWait};
+  if (must_run) return TakeOver(ticket);
+  Answer answer{Status::kWait};
+  if (!flight.runners.empty()) return answer;
+
+  // The run has failed, and the first waiter's thread is to take over.
+  const Millis now = Now();
+  if (flight.waiters.front()->handle_->thread_ != thread_ && now >= flight.offer_ends)
+    SkipFirstWaiter(flight);
+  if (flight.waiters.front()->handle_->thread_ == thread_) return TakeOver(ticket);
+  answer.time_left = flight.offer_ends - now;
+  return answer;
+}
+
+// The first waiter's thread is blocked or idle, so its calls go to the end of the line.
+void ThreadHandle::SkipFirstWaiter(Flight& flight) noexcept {
+  const ThreadId skipped = flight.waiters.front()->handle_->thread_;
+  flight.waiters.MoveToBack([&](const Ticket& waiter) { return waiter.handle_->thread_ == skipped; });
+  cache_.OfferToFirstWaiter(flight);
 }
 
 Answer ThreadHandle::TakeOver(Ticket& ticket) {
@@ -196,6 +219,7 @@ void ThreadHandle::Withdraw(Ticket& ticket) noexcept {
 
 void ThreadHandle::Leave(Ticket& ticket) noexcept {
   Flight& flight = *std::exchange(ticket.flight_, nullptr);
+  const bool was_offered = flight.runners.empty() && flight.waiters.front() == &ticket;
   ticket.in_flight_.Unlink();
   ticket.in_queue_.Unlink();
   ticket.deferred_value_ = {};
@@ -204,7 +228,11 @@ void ThreadHandle::Leave(Ticket& ticket) noexcept {
     ended_flight_.reset(&flight);
   } else if (ticket.running_ && !flight.result) {
     flight.awaited_thread = flight.runners.empty() ? kNoThread : flight.runners.back()->handle_->thread_;
+    flight.offer_ends = Now() + Flight::kTimeToTakeOver;
+    // Those behind the first must learn when to look again.
     cache_.WakeWaiters(flight);
+  } else if (was_offered && flight.listed) {
+    cache_.OfferToFirstWaiter(flight);
   }
 }
 
@@ -262,16 +290,24 @@ Status ThreadHandle::Clear() {
   return Status::kDone;
 }
 
+// Exact counts need all expired entries erased. That is done in batches, between which other threads go on.
 Counts ThreadHandle::Count() {
-  const MutexScope scope(*this, MutexScope::kToChange);
-  const SharedTable& table = cache_.table_;
-  return {cache_.merged_hits_ + cache_.LoggedHits(),
-          cache_.misses_,
-          table.size(),
-          table.evictions(),
-          table.expirations(),
-          cache_.errors_,
-          table.entry_bytes()};
+  constexpr std::size_t kBatch = 2048;
+  // The mutex is not fair, so a thread that sleeps on it needs this long to wake and take it.
+  constexpr std::chrono::microseconds kPause{50};
+  SharedTable& table = cache_.table_;
+  for (;; std::this_thread::sleep_for(kPause)) {
+    const MutexScope scope(*this, MutexScope::kToChange);
+    if (table.HasExpiredEntries()) table.EraseExpired(kBatch);
+    if (table.HasExpiredEntries()) continue;
+    return {cache_.merged_hits_ + cache_.LoggedHits(),
+            cache_.misses_,
+            table.size(),
+            table.evictions(),
+            table.expirations(),
+            cache_.errors_,
+            table.entry_bytes()};
+  }
 }
 
 void ThreadHandle::CountUncached(std::int64_t misses, std::int64_t errors) {

@@ -7,12 +7,13 @@ namespace fastcache {
 
 // lib/engine/protocol.ts has the same numbers for these three.
 enum class Status : std::int32_t {
-  kDone = 1,    // the change is made
-  kAbsent = 2,  // there is no such entry, or nothing left to wait for
-  kFound = 3,   // the answer has the value
-  kRun = 4,     // compute the value, then call Finish or Abandon
-  kWait = 5,    // another call is computing it: call Await
-  kLocked = 6,  // another thread holds the lock
+  kDone = 1,        // the change is made
+  kAbsent = 2,      // there is no such entry, or nothing left to wait for
+  kFound = 3,       // the answer has the value
+  kRun = 4,         // compute the value, then call Finish or Abandon
+  kWait = 5,        // another call is computing it: call Await
+  kLocked = 6,      // another thread holds the lock
+  kDeadlocked = 7,  // as kLocked, and that thread is waiting for this one
 };
 
 enum CallFlags : std::uint32_t {
@@ -31,6 +32,8 @@ struct Answer {
   // For kFound: the thread may keep a copy while Mailbox::Version(slot) is `version`. kNoSlot: it may not.
   Slot slot = kNoSlot;
   std::uint32_t version = 0;
+  // For kFound: how long the entry lives. For kWait: when to call Await again even if the ticket is not
+  // woken.
   Millis time_left = kForever;
 };
 
@@ -58,7 +61,7 @@ class ThreadHandle {
   Answer Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t flags = 0, Millis max_age = kForever);
 
   // Goes on with a waiting ticket, for at most one slice: kFound, kRun, kWait, or kAbsent to begin anew.
-  // Without `time_to_wait` it takes over.
+  // With no `time_to_wait` it takes over.
   Answer Await(Ticket& ticket, Millis time_to_wait = kForever);
 
   // Hands a running ticket's result to the waiters and, with `store`, to the cache: kDone or kLocked. After
@@ -94,6 +97,7 @@ class ThreadHandle {
   Flight* OldestToJoin(const HashedArgs& key, Millis now, Millis max_age);
   Flight& StartFlight(const HashedArgs& key, Millis now, Flight* oldest);
   Answer NextStep(Ticket& ticket, Millis time_to_wait);
+  void SkipFirstWaiter(Flight& flight) noexcept;
   Answer TakeOver(Ticket& ticket);
   Answer Run(Ticket& ticket);
   void UndoHit(const Ticket& ticket);
@@ -106,7 +110,8 @@ class ThreadHandle {
   Mailbox mailbox_;
   const ThreadId thread_ = CurrentThread();
   IntrusiveList<Ticket> woken_;
-  // Flights are allocated and freed outside the mutex: one is ready for the next miss, one has just ended.
+  // Speed: for the shared "90% misses", flights are allocated and freed outside the mutex. One is ready for
+  // the next miss, and one has just ended.
   std::unique_ptr<Flight> spare_flight_;
   std::unique_ptr<Flight> ended_flight_;
 };

@@ -13,6 +13,7 @@ namespace fastcache {
 //
 // Between distant cores, moving the cache's memory can cost several times what a cheap call does. Nothing
 // tells that in advance, so for as long as there is contention it tries the other way now and then.
+// Speed: it serves the shared "90% misses" on two threads.
 class TurnTaking {
  public:
   using Clock = std::chrono::steady_clock;

@@ -12,7 +12,8 @@ class UnsharedTable {
   // yet. A new key is filed under `spare`, if that is a slot, in place of any that it has.
   Slot FindOrPut(HashedArgs key, Slot spare, Slot pending_erase) {
     if (pending_erase != kNoSlot && pending_erase == spare) {
-      // The next key is likely to fit the same memory.
+      // Speed: in "a name and a number, 20,000 kept of 200,000", the next key is likely to fit the same
+      // memory.
       keys_.RemoveFromIndex(pending_erase);
       points_.Erase(pending_erase);
     } else if (pending_erase != kNoSlot) {

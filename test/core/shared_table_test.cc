@@ -28,8 +28,8 @@ TEST(SharedTable, ErasesEachEntryInItsOwnTime) {
     table.Put(key, ValueOf(1), Millis(ttl));
     table.ValueToCopy(table.Find(key));
   }
-  SpinUntil([&] { return Now() > std::max(table.ExpiryOf(2), table.ExpiryOf(3)); });
-  table.EraseExpired();
+  std::this_thread::sleep_for(Millis(3));
+  table.EraseExpired(10);
   std::sort(invalidated.begin(), invalidated.end());
   EXPECT_EQ(invalidated, (std::vector<Slot>{2, 3}));
   EXPECT_EQ(table.expirations(), 2);
@@ -96,6 +96,60 @@ TEST(ThreadHandle, ChangesTheVersionOfEachEntryThatLeaves) {
     change();
     EXPECT_NE(Mailbox(reader.words.data()).Version(found.slot), found.version);
   }
+}
+
+TEST(SharedTable, NeitherFindsAnExpiredEntryNorEvictsALiveOneInItsPlace) {
+  SharedTable table({100}, [](Slot) {});
+  for (Cell number = 0; number < 100; ++number)
+    table.Put(Key(number), ValueOf(0), number == 0 ? kForever : Millis(1));
+  std::this_thread::sleep_for(Millis(2));
+  table.EraseExpired(3);
+  EXPECT_EQ(table.size(), 97U);
+  EXPECT_EQ(table.Find(Key(99)), kNoSlot);
+  for (Cell number = 100; number < 199; ++number) table.Put(Key(number), ValueOf(0), kForever);
+  EXPECT_NE(table.Find(Key(0)), kNoSlot);
+  EXPECT_EQ(std::tuple(table.expirations(), table.evictions()), std::tuple(99, 0));
+  EXPECT_TRUE(table.CheckInvariants());
+}
+
+TEST(SharedTable, ReturnsMemoryOnlyWhenNoThreadUsesItAgain) {
+  SharedTable table({40}, [](Slot) {});
+  const SharedValue mebibyte = ValueOf(0, 1 << 17);
+  const auto returns_in = [&](Cell first, Cell count) {
+    int returns = 0;
+    for (Cell number = first; number < first + count; ++number) {
+      table.Put(Key(number), mebibyte, kForever);
+      returns += table.TakeBytesToReturn() > 0 ? 1 : 0;
+    }
+    return returns;
+  };
+  EXPECT_EQ(returns_in(0, 500), 0);
+  std::thread([&] { EXPECT_EQ(returns_in(500, 500), 2); }).join();
+}
+
+TEST(ThreadHandle, ErasesFewExpiredEntriesInACallAndYetCountsExactly) {
+  // Each has a version of its own, which changes when it is erased.
+  constexpr Cell kCount = Mailbox::kStripes - 1;
+  SharedCache cache({});
+  Client client(cache);
+  const Mailbox mailbox(client.words.data());
+  const auto count_erased = [&] {
+    Cell erased = 0;
+    for (Slot slot = 1; slot <= kCount; ++slot) erased += mailbox.Version(slot);
+    return erased;
+  };
+  const Millis ttl(500);
+  for (Cell number = 0; number < kCount; ++number) {
+    client.handle.Set(Key(number), ValueOf(0), ttl);
+    client.handle.Peek(Key(number));
+  }
+  std::this_thread::sleep_for(ttl + Millis(1));
+  const Cell before = count_erased();
+  EXPECT_EQ(client.handle.Delete(Key(kCount - 1)), Status::kAbsent);
+  EXPECT_LT(count_erased() - before, 10U);
+  const Counts counts = client.handle.Count();
+  EXPECT_EQ(std::tuple(counts.size, counts.bytes, counts.expirations),
+            std::tuple(0U, 0U, std::int64_t{kCount}));
 }
 
 }  // namespace

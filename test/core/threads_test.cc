@@ -205,5 +205,68 @@ TEST(Threads, OfOverlappingRefreshesTheLatestThatSucceedsIsStored) {
   } while (std::next_permutation(endings.begin(), endings.end()));
 }
 
+TEST(Threads, WaitersTakeOverInOrderAheadOfTheThreadThatFailed) {
+  SharedCache cache({});
+  std::atomic<bool> started{false};
+  std::vector<int> runners;
+  Millis longest_handover{};
+  Millis failed_at{};
+  OnThreads(cache, 4, [&](Client& client, int index) {
+    if (index > 0) SpinUntil([&] { return started && static_cast<int>(cache.CountWaiters()) == index - 1; });
+    for (int round = 0; round < (index == 0 ? 2 : 1); ++round) {
+      Ticket ticket;
+      Answer answer = client.handle.Begin(ticket, Key(1));
+      while (answer.status == Status::kWait) answer = client.handle.Await(ticket);
+      if (started.exchange(true)) {
+        longest_handover = std::max(longest_handover, Now() - failed_at);
+      } else {
+        SpinUntil([&] { return cache.CountWaiters() == 3; });
+      }
+      runners.push_back(index);
+      failed_at = Now();
+      client.handle.Abandon(ticket, AbandonReason::kFailed);
+    }
+  });
+  // On a busy machine a waiter can miss its turn.
+  if (longest_handover < Flight::kTimeToTakeOver) {
+    EXPECT_EQ(runners, (std::vector<int>{0, 1, 2, 3, 0}));
+  }
+}
+
+TEST(Threads, AFirstWaiterThatDoesNotLookIsSkipped) {
+  SharedCache cache({});
+  std::atomic<int> stage{0};
+  OnThreads(cache, 2, [&](Client& client, int index) {
+    if (index == 0) {
+      Ticket ticket;
+      client.handle.Begin(ticket, Key(1));
+      stage = 1;
+      SpinUntil([&] { return stage == 2; });
+      const Millis failed_at = Now();
+      client.handle.Abandon(ticket, AbandonReason::kFailed);
+      EXPECT_EQ(client.Call(1, [] { return 7; }), 7U);
+      EXPECT_GE(Now() - failed_at, Flight::kTimeToTakeOver);
+      stage = 3;
+    } else {
+      // If each of these had a turn of its own, the test would run out of time.
+      std::vector<Ticket> waiters(5000);
+      SpinUntil([&] { return stage == 1; });
+      for (Ticket& waiter : waiters) client.handle.Begin(waiter, Key(1), kAsync);
+      stage = 2;
+      SpinUntil([&] { return stage == 3; });
+      for (Ticket& waiter : waiters) EXPECT_EQ(*client.handle.Await(waiter).value.data(), 7U);
+    }
+  });
+}
+
+TEST(Threads, AFreeLockIsNotKeptForAThreadThatHasGivenUp) {
+  SharedCache cache({});
+  {
+    const SharedCache::LockScope held(cache);
+    std::thread([&] { EXPECT_FALSE(SharedCache::LockScope(cache).entered()); }).join();
+  }
+  EXPECT_TRUE(SharedCache::LockScope(cache).entered());
+}
+
 }  // namespace
 }  // namespace fastcache
