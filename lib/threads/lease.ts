@@ -1,10 +1,10 @@
 import type { Later } from '../cache/cache';
 import { core } from '../engine/addon';
-import { Fault, Status } from '../engine/protocol';
+import { AbandonReason, Status } from '../engine/protocol';
 import type { Scratch } from '../engine/scratch';
 import type { Grant, Lease, Result } from '../remote/backend';
 import { realNow } from '../support/real-time';
-import type { ThreadHandle } from './handle';
+import { OnDeadlock, type ThreadHandle } from './handle';
 import type { WaitersByFlight } from './local-waiters';
 import { strandedTickets } from './tickets';
 import { send } from './values';
@@ -29,7 +29,9 @@ export class BlockingLease implements Lease {
     let status: Status | undefined;
     try {
       status = send(context.scratch, blueprint, (value) => {
-        const first = context.handle.change(context.timeout, () => core.finish(ticket, value, ttl, true));
+        const first = context.handle.change(context.timeout, OnDeadlock.GiveUp, () =>
+          core.finish(ticket, value, ttl, true),
+        );
         return first === Status.Locked ? core.finish(ticket, value, ttl, false) : first;
       });
     } finally {
@@ -40,11 +42,11 @@ export class BlockingLease implements Lease {
   }
 
   discard(_kept: unknown): void {
-    core.abandon(this.ticket, Fault.Outdated);
+    core.abandon(this.ticket, AbandonReason.Outdated);
   }
 
   release(_error: unknown, isOfRun: boolean): boolean {
-    if (isOfRun) core.abandon(this.ticket, Fault.Failed);
+    if (isOfRun) core.abandon(this.ticket, AbandonReason.Failed);
     else core.withdraw(this.ticket);
     return false;
   }

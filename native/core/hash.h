@@ -26,7 +26,7 @@ class Hasher {
     std::uint64_t state = secrets_[0] + size;
     if (size >= kLongKey) {
       const std::size_t bulk = size - size % kStride;
-      state = AbsorbInLanes(state, cells, bulk);
+      state = HashInStreams(state, cells, bulk);
       cells += bulk;
       size -= bulk;
     }
@@ -37,14 +37,15 @@ class Hasher {
 
  private:
   static constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
-  static constexpr std::size_t kLanes = 4;
-  static constexpr std::size_t kStride = 2 * kLanes;
+  static constexpr std::size_t kStreams = 4;
+  static constexpr std::size_t kStride = 2 * kStreams;
   static constexpr std::size_t kLongKey = 4 * kStride;
 
   // The two halves of the 128-bit product, xor-ed.
   static std::uint64_t Fold(std::uint64_t a, std::uint64_t b) {
 #if defined(__SIZEOF_INT128__)
-    // Two multiplications, because GCC keeps a 128-bit variable on the stack.
+    // Speed: GCC would keep a 128-bit variable on the stack, so "hit, a small nested record by value" is
+    // better served by two multiplications.
     return (a * b) ^ static_cast<std::uint64_t>((static_cast<__uint128_t>(a) * b) >> 64);
 #elif defined(_M_X64) || defined(_M_ARM64)
     return (a * b) ^ __umulh(a, b);
@@ -53,10 +54,10 @@ class Hasher {
 #endif
   }
 
-  // Independent lanes keep the multiplier busy on long keys.
-  std::uint64_t AbsorbInLanes(std::uint64_t state, const Cell* cells, std::size_t size) const;
+  // Speed: independent streams keep the multiplier busy for "hit, a 64 KiB Buffer by value".
+  std::uint64_t HashInStreams(std::uint64_t state, const Cell* cells, std::size_t size) const;
 
-  std::array<std::uint64_t, 3 + kLanes> secrets_{};
+  std::array<std::uint64_t, 3 + kStreams> secrets_{};
 };
 
 }  // namespace fastcache

@@ -1,22 +1,23 @@
 #include "core/shared_cache.h"
 
-#include "core/link.h"
+#include "core/thread_handle.h"
 #include "core/wait_edge.h"
 
 namespace fastcache {
 
 SharedCache::SharedCache(const Bounds& bounds)
     : table_(bounds, [this](Slot slot) {
-        for (Link* link : links_) link->mailbox_.Invalidate(slot);
+        for (ThreadHandle* handle : handles_) handle->mailbox_.Invalidate(slot);
       }) {}
 
 bool SharedCache::CheckInvariants() {
   const Guard guard(mutex_);
-  bool sound = table_.CheckInvariants() && (parked_.empty() || lock_.owner() != kNoThread);
+  bool sound = table_.CheckInvariants() && (deferred_.empty() || lock_.owner() != kNoThread);
   flights_.ForEach([&](const Flight& flight) {
     const bool attended = !flight.runners.empty() || !flight.waiters.empty();
-    sound =
-        sound && attended && flight.listed && !flight.result && flights_.Find(flight.key.view()) == &flight;
+    const Flight* const oldest = flights_.Oldest(flight.key.view());
+    const bool in_order = oldest != nullptr && (oldest == &flight || flight.older->id < flight.id);
+    sound = sound && attended && in_order && flight.listed && !flight.result;
   });
   return sound;
 }
@@ -28,24 +29,37 @@ std::size_t SharedCache::CountWaiters() {
   return waiters;
 }
 
-// Gives a flight its result, and stores that if the flight is still listed.
-void SharedCache::Land(Flight& flight, const SharedValue& value, Millis ttl) {
-  if (flight.listed) table_.Put(flight.key.view(), value, ttl);
-  flights_.Remove(&flight);
+// Gives a flight its result, and stores that if the flight is still listed. Only then are the key's earlier
+// flights displaced, so a refresh that fails discards nothing.
+void SharedCache::Publish(Flight& flight, const SharedValue& value, Millis ttl) {
+  if (flight.listed) {
+    table_.Put(flight.key.view(), value, ttl);
+    flights_.RemoveWithOlder(flight);
+  }
   if (flight.result || flight.waiters.empty()) return;
   flight.result = value;
   flight.awaited_thread = kNoThread;
   WakeWaiters(flight);
 }
 
-void SharedCache::LandParked() noexcept {
-  while (Ticket* const ticket = parked_.front()) {
-    ticket->link_->Wake(*ticket);
+void SharedCache::PublishDeferred() noexcept {
+  while (Ticket* const ticket = deferred_.front()) {
+    ticket->handle_->Wake(*ticket);
     try {
-      Land(*ticket->flight_, ticket->parked_value_, ticket->parked_ttl_);
+      Publish(*ticket->flight_, ticket->deferred_value_, ticket->deferred_ttl_);
     } catch (const std::bad_alloc&) {
       // The result stays unstored, and its own thread hands it to the waiters.
     }
+  }
+}
+
+void SharedCache::OfferToFirstWaiter(Flight& flight) noexcept {
+  flight.offer_ends = Now() + Flight::kTimeToTakeOver;
+  Ticket& first = *flight.waiters.front();
+  if (first.blocking_) {
+    changed_.notify_all();
+  } else {
+    first.handle_->Wake(first);
   }
 }
 
@@ -53,34 +67,40 @@ void SharedCache::WakeWaiters(const Flight& flight) noexcept {
   bool any_blocks = false;
   flight.waiters.ForEach([&](Ticket& ticket) {
     any_blocks = any_blocks || ticket.blocking_;
-    if (!ticket.blocking_) ticket.link_->Wake(ticket);
+    if (!ticket.blocking_) ticket.handle_->Wake(ticket);
   });
   if (any_blocks) changed_.notify_all();
 }
 
 std::int64_t SharedCache::LoggedHits() const {
   std::int64_t hits = 0;
-  for (const Link* link : links_) hits += link->mailbox_.logged_hits();
+  for (const ThreadHandle* handle : handles_) hits += handle->mailbox_.logged_hits();
   return hits;
 }
 
-SharedCache::Section::Section(SharedCache& cache) : cache_(cache) {
+SharedCache::LockScope::LockScope(SharedCache& cache) : cache_(cache) {
   const ThreadId thread = CurrentThread();
-  const auto enter = [&] { return cache_.lock_.TryAcquire(thread); };
+  ReentrantLock& lock = cache_.lock_;
   Guard guard(cache_.mutex_);
-  entered_ = enter();
-  if (entered_) return;
-  // This wait cannot be given up, but a waiter for a flight on the same cycle will see the edge.
-  const WaitEdge edge(thread, cache_.lock_.owner());
-  entered_ = cache_.changed_.wait_for(guard, kWaitSlice, enter);
-  if (!entered_) cache_.lock_.QueueHeir(thread);
+  if (!lock.Admits(thread)) {
+    const WaitEdge edge(thread, lock.owner());
+    cache_.changed_.wait_for(guard, kWaitSlice, [&] { return lock.Admits(thread); });
+    // A lock that is free after that is taken even out of turn, since the next in line may have given up.
+    if (lock.owner() != kNoThread) {
+      deadlocked_ = edge.closes_cycle();
+      lock.JoinLine(thread);
+      return;
+    }
+  }
+  lock.Acquire(thread);
+  entered_ = true;
 }
 
-SharedCache::Section::~Section() {
+SharedCache::LockScope::~LockScope() {
   if (!entered_) return;
   const Guard guard(cache_.mutex_);
   if (!cache_.lock_.Release()) return;
-  cache_.LandParked();
+  cache_.PublishDeferred();
   cache_.changed_.notify_all();
 }
 

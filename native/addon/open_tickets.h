@@ -13,7 +13,7 @@ namespace fastcache {
 // A ticket starts on a stack that mirrors JavaScript's. `finally` does not run when that overflows or a vm
 // times out, so a ticket that is left behind goes with the next one beneath it. An async call detaches its
 // ticket once something else is sure to end it.
-class Calls {
+class OpenTickets {
  public:
   Ticket& Push() {
     stack_.push_back(spare_ ? std::move(spare_) : std::make_unique<Ticket>());
@@ -53,6 +53,7 @@ class Calls {
  private:
   std::vector<std::unique_ptr<Ticket>> stack_;
   std::unordered_map<std::uint64_t, std::unique_ptr<Ticket>> detached_;
+  // Speed: the shared "90% misses" allocate no ticket.
   std::unique_ptr<Ticket> spare_;
   std::uint64_t last_id_ = 0;
 };
