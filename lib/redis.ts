@@ -2,6 +2,7 @@ import { Policy, checkTags } from './cache/policy';
 import { chosenEngine } from './engine/chosen';
 import { RedisBackend } from './redis/backend';
 import { Connection } from './redis/connection';
+import { FunctionNames } from './redis/function-names';
 import { labelOf } from './redis/names';
 import { readFleetOptions, readFunctionOptions } from './redis/options';
 import type { Fleet, FleetOptions, RedisClient } from './redis/types';
@@ -38,10 +39,12 @@ export type {
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {
   const settings = readFleetOptions(options);
   const connection = new Connection(client, settings);
+  const names = new FunctionNames();
   return {
     memoize(fn, given) {
       examine(fn);
       const wrapping = { engine: chosenEngine, original: fn, settings: readFunctionOptions(given, settings) };
+      names.add(wrapping.settings.name as string, fn);
       const policy = new Policy(wrapping.settings);
       const cache = new RemoteCache(wrapping, fn, policy, new RedisBackend(wrapping, policy, connection));
       return createCachedFunction(cache, true) as never;

@@ -8,7 +8,8 @@ const { errorWith } = require('./support/engines');
 const { inChild } = require('./support/child');
 const { loadInternals } = require('./support/internals');
 
-const { blueprintOf, readBody, writeBody } = loadInternals('redis/body', 'values/take-apart');
+const { blueprintOf, writeBody, ...internals } = loadInternals('redis/body', 'values/take-apart');
+const readBody = (digest, body) => internals.readBody(digest, body).value;
 const SETTINGS = { seed: Number(process.env.FASTCACHE_SEED ?? 20261221), numRuns: 3000 };
 
 const sha256 = (text) => createHash('sha256').update(text).digest('base64url');

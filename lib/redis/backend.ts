@@ -7,23 +7,33 @@ import { invalidArgument } from '../support/errors';
 import { realNow } from '../support/real-time';
 import { blueprintOf } from '../values/take-apart';
 import { readBody } from './body';
-import type { Connection } from './connection';
-import { type LeaseContext, NO_LEASE, RedisLease, pack, tooLarge } from './lease';
+import { type Connection, EVERYTHING } from './connection';
+import type { Lookup } from './inputs';
+import { type Attempt, type LeaseContext, NO_LEASE, RedisLease, refusedLease } from './lease';
 import { digestOf, labelOf, spell } from './names';
-import type { Address, Reply, Step } from './server';
-import type { Waiter } from './waiters';
+import { LONGEST_CLOSURE } from './scripts';
+import type { Address, Question, Reply } from './server';
+import { storedFormOf, tooLarge } from './stored-form';
 
-/** How often a waiter asks again anyway, with and without a subscription. */
-const POLL = { trusted: 1000, deaf: 100 };
+/** How often a waiter asks again anyway: with a subscription, without one, and while a label is closed. */
+const POLL = { subscribed: 1000, unsubscribed: 100, closed: 20 };
+
+/** A background refresh gets this long whatever `ttl` is, since round trips alone can take a few milliseconds. */
+const LEAST_PATIENCE = 100;
+
+/** An entry's value, and how many milliseconds it was fresh for. */
+type Entry = Found & { readonly life: number };
 
 /** One function's way to Redis. */
-export class RedisBackend implements Backend<Address>, LeaseContext {
+export class RedisBackend implements Backend<Lookup>, LeaseContext {
   readonly answersLater = true;
-  readonly copyLimits: Backend<Address>['copyLimits'];
+  readonly copyLimits: Backend<Lookup>['copyLimits'];
   readonly directory: Connection['directory'];
   readonly name: string;
   readonly leaseTime: number;
   readonly grace: number;
+  readonly recordsLife: boolean;
+  readonly leases = new Map<string, RedisLease>();
   private readonly label: string;
 
   constructor(
@@ -31,64 +41,61 @@ export class RedisBackend implements Backend<Address>, LeaseContext {
     private readonly policy: Policy,
     readonly connection: Connection,
   ) {
-    const { name, lease, maxsize } = wrapping.settings;
+    const { name, lease, maxsize, ttl } = wrapping.settings;
     this.name = name as string;
     this.leaseTime = lease as number;
     this.grace = policy.grace;
     this.label = labelOf(this.name, null);
     this.copyLimits = { count: maxsize, bytes: Infinity };
     this.directory = connection.directory;
-    connection.functionLabels.add(this.label);
+    this.recordsLife = typeof ttl === 'function' && policy.mayRevalidate(0);
   }
 
-  keyOf(offset: Offset, call: Call): Address {
+  keyOf(offset: Offset, call: Call): Lookup {
     const { name } = this;
     const digest = digestOf(spell(name, this.wrapping.engine.scratch, offset));
     const tags = [...new Set(this.policy.tagsOf(call))].sort();
     return {
       digest,
       labels: [this.label, ...tags.flatMap((tag) => [labelOf(name, tag), labelOf(null, tag)])],
+      askedAt: 0,
+      stamp: '',
     };
   }
 
   namesOf({ digest, labels }: Address): string[] {
-    return [digest, ...labels];
+    return [digest, ...labels, EVERYTHING];
   }
 
-  async acquire(address: Address): Promise<Grant> {
-    const { server, subscription, waiters, complain } = this.connection;
-    const token = server.newToken();
-    let waiter: Waiter | undefined;
+  noteReuse(lookup: Lookup): void {
+    this.connection.inputs.note(lookup);
+  }
+
+  async acquire(lookup: Lookup): Promise<Grant> {
+    const { subscription, watchers, complain } = this.connection;
     if (subscription.starting) await subscription.starting;
+    const attempt = this.attemptFor(lookup);
     try {
-      for (let step: Step = 'get', awaited = ''; ;) {
-        const [asked, newsCount] = [realNow(), waiters.newsCount];
-        const reply: Reply = await server.ask(step, address, token, this.leaseTime, awaited);
-        const grant = this.grantFor(reply, this.read(address, reply, asked), address, token);
-        if (grant !== undefined) return grant;
-        step = reply.status === 'found' ? 'mend' : 'get';
-        awaited = reply.holder;
-        if (reply.status !== 'wait') continue;
-        if (waiter === undefined) {
-          waiter = waiters.add(this.namesOf(address));
-          waiter.hasNews = waiters.newsCount !== newsCount;
-        }
-        const poll = realNow() < subscription.trustedUntil ? POLL.trusted : POLL.deaf;
-        await waiter.sleep(Math.min(reply.leaseLeft + 1, poll));
-      }
+      return await this.askUntilGranted(attempt);
     } catch (error) {
       complain(error);
       return { lease: NO_LEASE };
     } finally {
-      if (waiter !== undefined) waiters.remove(waiter, this.namesOf(address));
+      if (!this.leases.has(attempt.token)) watchers.remove(attempt.watcher);
     }
   }
 
-  async acquireForRefresh(address: Address): Promise<Lease> {
-    const { server } = this.connection;
-    const token = server.newToken();
-    await server.ask('refresh', address, token, this.leaseTime);
-    return new RedisLease(this, address, token, true);
+  async acquireForRefresh(lookup: Lookup): Promise<Lease> {
+    const { watchers } = this.connection;
+    const attempt = this.attemptFor(lookup);
+    try {
+      const reply = await this.ask(attempt, { step: 'refresh' });
+      if (reply.refusal) throw reply.refusal;
+      return new RedisLease(this, attempt, reply, true);
+    } catch (error) {
+      watchers.remove(attempt.watcher);
+      throw error;
+    }
   }
 
   trustsUntil(): number {
@@ -100,7 +107,7 @@ export class RedisBackend implements Backend<Address>, LeaseContext {
   }
 
   async peek(address: Address): Promise<Found | undefined> {
-    const reply = await this.connection.server.ask('peek', address, '', 0).catch(this.connection.complain);
+    const reply = await this.connection.server.ask(address, { step: 'peek' }).catch(this.connection.complain);
     const found = reply ? this.read(address, reply, 0) : undefined;
     return reply && reply.left > 0 ? found : undefined;
   }
@@ -109,18 +116,19 @@ export class RedisBackend implements Backend<Address>, LeaseContext {
   async set(address: Address, result: Result): Promise<void> {
     const { server } = this.connection;
     const token = server.newToken();
-    const { body, life, grace } = pack(address, result, this);
+    const form = storedFormOf(address, result, this);
     await this.connection.change([address.digest], async () => {
-      await server.ask('set', address, token, this.leaseTime);
-      await server.commit(address, token, body, life, grace, false);
+      const { refusal } = await server.ask(address, { step: 'set', token, lease: this.leaseTime });
+      if (refusal) throw refusal;
+      await server.commit(address, { token }, form);
     });
-    if (body === '') throw tooLarge(this);
+    if (form.body === '') throw tooLarge(this);
   }
 
   async delete(address: Address): Promise<boolean> {
     const { connection } = this;
     const reply = await connection.change([address.digest], () =>
-      connection.server.ask('delete', address, '', 0),
+      connection.server.ask(address, { step: 'delete' }),
     );
     return reply.left > 0;
   }
@@ -139,27 +147,82 @@ export class RedisBackend implements Backend<Address>, LeaseContext {
     );
   }
 
+  private attemptFor(lookup: Lookup): Attempt {
+    const { server, watchers } = this.connection;
+    const watcher = watchers.add(this.namesOf(lookup));
+    return { lookup, token: server.newToken(), watcher, asked: 0, unbroken: undefined };
+  }
+
+  private async ask(attempt: Attempt, question: Question): Promise<Reply> {
+    const { server, subscription, inputs } = this.connection;
+    const { lookup, token, watcher } = attempt;
+    watcher.reset();
+    attempt.asked = realNow();
+    attempt.unbroken = subscription.unbroken;
+    lookup.askedAt = inputs.nextMoment();
+    lookup.stamp = '';
+    const reply = await server.ask(lookup, { ...question, token, lease: this.leaseTime });
+    if (reply.status !== 'closed') lookup.stamp = reply.stamp;
+    return reply;
+  }
+
+  private async askUntilGranted(attempt: Attempt): Promise<Grant> {
+    const { lookup, watcher } = attempt;
+    let question: Question = { step: 'get' };
+    let ownRun: RedisLease | undefined;
+    let closedSince: number | undefined;
+    for (;;) {
+      const failure = ownRun?.failure;
+      const reply = await this.ask(attempt, failure ? { step: 'leave' } : question);
+      const entry = this.read(lookup, reply, attempt.asked);
+      const grant = this.grantFor(attempt, reply, entry) ?? (failure && { failure });
+      if (grant !== undefined) return grant;
+
+      const { status, holder, left, leaseLeft } = reply;
+      ownRun = this.leases.get(holder);
+      if (status === 'wait' || status === 'busy') {
+        question = { step: 'get', awaited: holder, fallsBack: entry && this.policy.mayFallBack(-left) };
+      } else question = { step: status === 'found' ? 'repair' : 'get' };
+
+      if (status === 'wait') {
+        const poll = realNow() < this.trustsUntil() ? POLL.subscribed : POLL.unsubscribed;
+        await watcher.sleep(Math.min(leaseLeft + 1, poll));
+      } else if (status === 'closed') {
+        // Invalidations that overlap could keep a label closed for good.
+        if (realNow() - (closedSince ??= realNow()) > LONGEST_CLOSURE) return { lease: NO_LEASE };
+        await watcher.sleep(POLL.closed);
+      }
+    }
+  }
+
   /** Gives nothing if the call must ask again. */
-  private grantFor(
-    { status, left }: Reply,
-    found: Found | undefined,
-    address: Address,
-    token: string,
-  ): Grant {
-    if (found !== undefined && status === 'found') return { found };
-    const lease = status === 'run' ? new RedisLease(this, address, token, false) : undefined;
-    if (found !== undefined && this.policy.mayRevalidate(-left)) return { found, isStale: true, lease };
-    return lease && { lease, old: found };
+  private grantFor(attempt: Attempt, reply: Reply, entry: Entry | undefined): Grant {
+    const { connection, policy } = this;
+    const { status, left, refusal } = reply;
+    const lease = status === 'run' ? new RedisLease(this, attempt, reply, false) : undefined;
+    if (refusal) connection.complain(refusal);
+    if (entry !== undefined) {
+      if (status === 'found' || left > 0) return { found: entry };
+      if (policy.mayRevalidate(-left)) {
+        lease?.giveUpAfter(Math.max(policy.patienceFor(entry.life), LEAST_PATIENCE));
+        return { found: entry, isStale: true, lease };
+      }
+      if (status === 'failed' && policy.mayFallBack(-left)) return { found: entry, isStale: true };
+    }
+    if (refusal) return { lease: refusedLease(connection, attempt, reply), old: entry };
+    return lease && { lease, old: entry };
   }
 
   /** The value in a reply, fresh or not, unless it has none or that cannot be read. */
-  private read({ digest }: Address, { body, left }: Reply, asked: number): Found | undefined {
+  private read({ digest }: Address, { body, left }: Reply, asked: number): Entry | undefined {
     try {
       if (body === '') return undefined;
-      const value = readBody(digest, body);
+      const { value, life } = readBody(digest, body);
+      const { copy, ttl } = this.wrapping.settings;
       return {
-        kept: this.wrapping.settings.copy === true ? blueprintOf(value) : value,
+        kept: copy === true ? blueprintOf(value) : value,
         expires: asked + left,
+        life: typeof ttl === 'number' ? ttl : life,
       };
     } catch (error) {
       this.connection.complain(error);

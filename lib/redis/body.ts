@@ -67,18 +67,19 @@ function jsonOf(blueprint: Blueprint): string {
 }
 
 /** Gives nothing if it would be too large. */
-export function writeBody(digest: string, blueprint: Blueprint): string | undefined {
+export function writeBody(digest: string, blueprint: Blueprint, life?: number): string | undefined {
   try {
-    const json = jsonOf(blueprint);
-    return Buffer.byteLength(json) > MOST_BYTES ? undefined : `${checksumOf(digest, json)} ${json}`;
+    let json = jsonOf(blueprint);
+    if (Buffer.byteLength(json) > MOST_BYTES) return undefined;
+    if (life !== undefined) json = `${json.slice(0, -1)},${life}]`;
+    return `${checksumOf(digest, json)} ${json}`;
   } catch {
     // Longer than a string can be.
     return undefined;
   }
 }
 
-function readJson(json: string): unknown {
-  const [form, content] = JSON.parse(json) as [unknown, unknown];
+function valueOf(form: unknown, content: unknown): unknown {
   if (form === 'json' && typeof content === 'object') return content;
   const part = form === 'part' ? readPart(content) : {};
   if (typeof part !== 'object' || part === null) return part;
@@ -96,13 +97,14 @@ function readJson(json: string): unknown {
   return build(pieces);
 }
 
-/** Throws unless the body was written whole, and for this key. */
-export function readBody(digest: string, body: string): unknown {
+/** Throws unless the body was written whole, and for this key. Its life is 0 if that was not recorded. */
+export function readBody(digest: string, body: string): { value: unknown; life: number } {
   try {
     const json = body.slice(CHECKSUM + 1);
     if (!body.startsWith(`${checksumOf(digest, json)} `))
       throw new Error('it is damaged, foreign or of a newer format');
-    return readJson(json);
+    const [form, content, life] = JSON.parse(json) as unknown[];
+    return { value: valueOf(form, content), life: typeof life === 'number' ? life : 0 };
   } catch (error) {
     throw storeError(`The entry ${digest} cannot be read, and counts as a miss`, error);
   }

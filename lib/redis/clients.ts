@@ -13,9 +13,21 @@ export interface Listener {
 
 export interface Client {
   readonly isCluster: boolean;
+  /** Whether commands can come to go to another node than the subscription, as on a cluster or with Sentinel. */
+  readonly hasSeveralNodes: boolean;
+  /** Its database and `keyPrefix`. */
+  readonly keyspace: string;
+  /** The client itself, and the addresses that it knows. Two that have one of these in common use the same Redis. */
+  identities(): unknown[];
   /** Both kinds of client put their `keyPrefix` before the keys, and find the node. */
   evaluate(bySha: boolean, script: string, keys: string[], args: string[]): Promise<unknown>;
   listen(onBreak: (cause: unknown) => void): Promise<Listener>;
+}
+
+interface Endpoint {
+  readonly host?: string;
+  readonly port?: number | string;
+  readonly path?: string | null;
 }
 
 interface Connection {
@@ -32,36 +44,74 @@ interface NodeRedis
       'eval' | 'evalSha',
       (script: string, call: { keys: string[]; arguments: string[] }) => Promise<unknown>
     > {
-  readonly options?: { socket?: object };
+  readonly options?: { socket?: Endpoint; database?: number; keyPrefix?: unknown };
   duplicate(options: object): NodeRedis;
   subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
   unref(): void;
   destroy?(): void;
   // A cluster's.
   getRandomNode?(): unknown;
+  readonly masters?: Endpoint[];
   nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>;
+  // A Sentinel client's.
+  getMasterNode?(): Endpoint | undefined;
+  _execute<T>(isReadonly: boolean, action: (node: NodeRedis) => T): Promise<T>;
 }
 
 interface IoRedis
   extends
     Connection,
     Record<'eval' | 'evalsha', (script: string, keyCount: number, all: string[]) => Promise<unknown>> {
-  readonly stream?: { unref(): void; destroy(): void };
+  readonly options: Endpoint & {
+    db?: number;
+    keyPrefix?: string;
+    sentinels?: Endpoint[] | null;
+    enableAutoPipelining?: boolean;
+  };
+  readonly stream?: { unref(): void; remoteAddress?: string; remotePort?: number };
+  pipeline(commands: unknown[][]): { exec(): Promise<[Error | null, unknown][]> };
   duplicate(options: object): IoRedis;
   subscribe(channel: string): Promise<unknown>;
   // A cluster's.
   nodes?(): IoRedis[];
+  readonly startupNodes?: unknown[];
 }
 
 const ignore = (): void => {};
 
+function addressOf({ host = 'localhost', port = 6379, path }: Endpoint): string {
+  return path || `${/^(localhost|::1)$/.test(host) ? '127.0.0.1' : host}:${port}`;
+}
+
+/** A client of one node, whose duplicate can be made not to reconnect. Sentinel has no public way to its master's. */
+async function oneNodeOf(client: NodeRedis): Promise<NodeRedis> {
+  if (client.getRandomNode) return client.nodeClient(client.getRandomNode());
+  return client.getMasterNode ? client._execute(false, (master) => master) : client;
+}
+
+function endpointsOfNodeRedis(client: NodeRedis): Endpoint[] {
+  if (client.getRandomNode) return client.masters ?? [];
+  const only = client.getMasterNode ? client.getMasterNode() : (client.options?.socket ?? {});
+  return only ? [only] : [];
+}
+
+function endpointsOfIoRedis(client: IoRedis): Endpoint[] {
+  const { options, stream, startupNodes = [] } = client;
+  if (client.nodes) return [...startupNodes.filter(isObject), ...client.nodes().map((node) => node.options)];
+  const connected = stream?.remotePort ? [{ host: stream.remoteAddress, port: stream.remotePort }] : [];
+  return [...(options.sentinels ?? [options]), ...connected];
+}
+
 function adaptNodeRedis(client: NodeRedis): Client {
   return {
     isCluster: client.getRandomNode !== undefined,
+    hasSeveralNodes: client.getRandomNode !== undefined || client.getMasterNode !== undefined,
+    keyspace: JSON.stringify([client.options?.database ?? 0, client.options?.keyPrefix ?? '']),
+    identities: () => [client, ...endpointsOfNodeRedis(client).map(addressOf)],
     evaluate: (bySha, script, keys, args) =>
       client[bySha ? 'evalSha' : 'eval'](script, { keys, arguments: args }),
     async listen(onBreak) {
-      const node = client.getRandomNode ? await client.nodeClient(client.getRandomNode()) : client;
+      const node = await oneNodeOf(client);
       const own = node.duplicate({
         socket: { ...node.options?.socket, reconnectStrategy: false },
         clientSideCache: undefined,
@@ -87,10 +137,24 @@ function adaptNodeRedis(client: NodeRedis): Client {
 }
 
 function adaptIoRedis(client: IoRedis): Client {
+  const isCluster = client.nodes !== undefined;
+  const { db = 0, keyPrefix = '', sentinels, enableAutoPipelining } = client.options;
   return {
-    isCluster: client.nodes !== undefined,
-    evaluate: (bySha, script, keys, args) =>
-      client[bySha ? 'evalsha' : 'eval'](script, keys.length, [...keys, ...args]),
+    isCluster,
+    hasSeveralNodes: isCluster || Boolean(sentinels),
+    keyspace: JSON.stringify([db, keyPrefix]),
+    identities: () => [client, ...endpointsOfIoRedis(client).map(addressOf)],
+    async evaluate(bySha, script, keys, args) {
+      const command = bySha ? 'evalsha' : 'eval';
+      if (!isCluster || !enableAutoPipelining)
+        return client[command](script, keys.length, [...keys, ...args]);
+      // iovalkey picks a command's pipeline by its first argument, which here is no key. So each gets its own.
+      const [[error, answer]] = await client
+        .pipeline([[command, script, keys.length, ...keys, ...args]])
+        .exec();
+      if (error) throw error;
+      return answer;
+    },
     async listen(onBreak) {
       // A cluster knows its nodes once it has answered.
       if (client.nodes?.().length === 0) await client.ping();
@@ -121,11 +185,11 @@ function adaptIoRedis(client: IoRedis): Client {
 
 export function adapt(client: unknown): Client {
   const has = (name: string): boolean => isObject(client) && typeof Reflect.get(client, name) === 'function';
-  if (has('duplicate') && has('evalSha') && (has('unref') || has('nodeClient')))
+  if (has('duplicate') && has('evalSha') && (has('unref') || has('nodeClient') || has('getMasterNode')))
     return adaptNodeRedis(client as NodeRedis);
   if (has('duplicate') && has('evalsha') && has('defineCommand')) return adaptIoRedis(client as IoRedis);
   throw invalidArgument(
-    `redis_cache takes a client or cluster of node-redis, ioredis or iovalkey, not ${describe(client)}.` +
+    `redis_cache takes a client, cluster or Sentinel client of node-redis, ioredis or iovalkey, not ${describe(client)}.` +
       (has('then') ? ' Await it first.' : ''),
   );
 }

@@ -2,39 +2,50 @@ import type { Outdatable } from '../remote/backend';
 import { TagDirectory } from '../support/tag-directory';
 import { adapt } from './clients';
 import { type Complain, complainingTo } from './errors';
+import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
 import { News, Server } from './server';
 import { type Audience, Subscription } from './subscription';
-import { Waiters } from './waiters';
+import { Watchers } from './watchers';
+
+/** A name that every copy, load and watcher has. */
+export const EVERYTHING = '*';
+
+/** The connections of all fleets in this process, by prefix. */
+const byPrefix = new TagDirectory<Connection>();
 
 /** What the functions of one fleet have in common: the way to Redis, and the news that comes from there. */
 export class Connection implements Audience {
   readonly server: Server;
   readonly subscription: Subscription;
   readonly complain: Complain;
-  readonly waiters = new Waiters();
+  readonly timeout: number;
+  readonly watchers = new Watchers();
   /** Finds the functions that have a copy with some digest or label. */
   readonly directory = new TagDirectory<Outdatable>();
-  /** Every copy has one of these. */
-  readonly functionLabels = new Set<string>();
+  /** It is shared with this fleet's siblings, whose functions this one's may call. */
+  readonly inputs: Inputs;
+  private readonly prefix: string;
 
   constructor(given: unknown, { prefix, timeout, on_error }: FleetSettings) {
-    const client = adapt(given);
-    const server = (this.server = new Server(client, prefix, timeout));
+    this.server = new Server(adapt(given), prefix, timeout);
+    this.prefix = prefix;
+    this.timeout = timeout;
     this.complain = complainingTo(on_error);
-    this.subscription = new Subscription(client, server.channel, timeout, this, this.complain, () =>
-      server.checkWhatIsDown(),
-    );
+    this.inputs = this.siblings().find((other) => this.hasKeysOf(other))?.inputs ?? new Inputs();
+    byPrefix.enrol(this).add(prefix);
+    this.subscription = new Subscription(this.server, timeout, this, this.complain);
   }
 
   hear(message: string): void {
     const [origin, news, ...names] = message.split(' ');
-    if (news === News.RunEnded) this.waiters.wake(names[0]);
+    if (news === News.RunEnded) this.watchers.wake(names[0], names[1]);
     else if (origin !== this.server.origin) this.outdate(names);
   }
 
   resume(): void {
-    this.outdate([...this.functionLabels]);
+    this.watchers.wake(EVERYTHING);
+    this.dropCopies(EVERYTHING);
   }
 
   /** Makes a change to some keys or labels. Calls that begin meanwhile may still fetch the old values, so those go too. */
@@ -47,22 +58,42 @@ export class Connection implements Audience {
       throw error;
     } finally {
       this.outdate(names);
+      for (const sibling of this.siblings()) sibling.outdate(names);
     }
   }
 
-  /** Drops all entries that have one of the labels. Gives the number of copies that this process had. */
+  /** Drops all entries that have one of the labels. Gives the number of copies that this fleet had. */
   async forget(labels: readonly string[]): Promise<number> {
     const count = this.outdate(labels);
     await this.change(labels, () => this.server.forget(labels));
     return count;
   }
 
+  /** The other fleets of this process that are known to get this one's messages. */
+  private siblings(): Connection[] {
+    const others = [...byPrefix.holdersOf([this.prefix])].filter((other) => other !== this);
+    if (others.length === 0) return others;
+    const own = new Set(this.server.client.identities());
+    return others.filter(({ server }) => server.client.identities().some((identity) => own.has(identity)));
+  }
+
+  /** One server's messages reach the clients of all its databases, and those with any `keyPrefix`. */
+  private hasKeysOf({ server }: Connection): boolean {
+    return server.client.keyspace === this.server.client.keyspace;
+  }
+
   private outdate(names: readonly string[]): number {
     let count = 0;
     for (const name of names) {
-      this.waiters.wake(name);
-      for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
+      this.watchers.tellOfChange(name);
+      count += this.dropCopies(name);
     }
+    return count;
+  }
+
+  private dropCopies(name: string): number {
+    let count = 0;
+    for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
     return count;
   }
 }

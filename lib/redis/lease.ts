@@ -1,87 +1,194 @@
-import { NOT_KEPT } from '../cache/policy';
 import type { Lease, Result } from '../remote/backend';
-import { clearInterval, realNow, setInterval } from '../support/real-time';
-import { MOST_BYTES, writeBody } from './body';
+import { clearInterval, clearTimeout, realNow, setInterval, setTimeout } from '../support/real-time';
 import type { Connection } from './connection';
 import { storeError } from './errors';
-import type { Address } from './server';
+import type { Lookup, RunInputs } from './inputs';
+import { Commit, type Reply, type Run } from './server';
+import { type Storing, storedFormOf, tooLarge } from './stored-form';
+import type { Watcher } from './watchers';
 
 /** What the leases of one function have in common. */
-export interface LeaseContext {
+export interface LeaseContext extends Storing {
   readonly connection: Connection;
-  readonly name: string;
-  /** How long a lease lasts unless it is renewed, and how long an entry is kept after it has expired. */
+  /** How long a lease lasts unless it is renewed. */
   readonly leaseTime: number;
-  readonly grace: number;
+  /** The function's runs in this process, by token. */
+  readonly leases: Map<string, RedisLease>;
 }
 
-/** A result as Redis takes it. Its body is empty if it is too large. */
-export interface Parcel {
-  readonly body: string;
-  readonly life: number;
-  readonly grace: number;
+/** One call's dealings with Redis, from its first question on. */
+export interface Attempt {
+  readonly lookup: Lookup;
+  readonly token: string;
+  readonly watcher: Watcher;
+  /** When it last asked, and `Subscription.unbroken` at that time. */
+  asked: number;
+  unbroken: object | undefined;
 }
 
-/** Every key expires. */
-const YEAR = 365 * 86_400_000;
-
-const wholeTime = (time: number): number => Math.ceil(Math.min(Math.max(time, 0), YEAR));
-
-export function pack({ digest }: Address, { blueprint, life }: Result, { grace }: LeaseContext): Parcel {
-  return {
-    body: writeBody(digest, blueprint) ?? '',
-    life: wholeTime(life),
-    grace: life === NOT_KEPT ? 0 : wholeTime(grace),
-  };
-}
-
-export const tooLarge = ({ name }: LeaseContext): Error =>
-  storeError(
-    `A result of '${name}' takes over ${MOST_BYTES / 2 ** 20} MiB, and is not stored. Cache it in parts`,
-  );
+const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** For a run while Redis is down. It stores nothing. */
 export const NO_LEASE: Lease = { commit: () => 0, discard() {}, release: () => false };
 
+/** For a run while Redis is full. It stores nothing, but can tell whether the old value is still good. */
+export function refusedLease({ server, complain }: Connection, attempt: Attempt, { writer }: Reply): Lease {
+  const run = { token: attempt.token, replaces: writer };
+  return {
+    ...NO_LEASE,
+    release: async () =>
+      writer !== '' && (await server.release(attempt.lookup, run, true).catch(complain)) === true,
+  };
+}
+
 /** A lease that this process holds in Redis, and renews until it ends. */
 export class RedisLease implements Lease {
+  /** How the run failed, for the calls in this process that wait for it. */
+  failure: { readonly error: unknown } | undefined = undefined;
+  /** It has `lapsed` if it was not renewed in time, and is `lost` if it was taken away or given up. */
+  private state: 'held' | 'lapsed' | 'lost' | 'ended' = 'held';
+  private run: Run;
+  private renewed: number;
+  private readonly inputs: RunInputs;
+  private areInputsCurrent: Promise<boolean> | undefined = undefined;
   private readonly renewal: NodeJS.Timeout;
+  private patience: NodeJS.Timeout | undefined = undefined;
 
   constructor(
     private readonly context: LeaseContext,
-    private readonly address: Address,
-    private readonly token: string,
-    /** Whether its result replaces one that other processes may have copies of. */
-    private readonly isChange: boolean,
+    private readonly attempt: Attempt,
+    { writer }: Reply,
+    isChange: boolean,
   ) {
-    const { connection, leaseTime } = context;
-    const renew = (): void =>
-      void connection.server.renew(address, token, leaseTime).catch(connection.complain);
-    this.renewal = setInterval(renew, leaseTime / 3).unref();
+    this.run = { token: attempt.token, replaces: writer, isChange };
+    this.renewed = attempt.asked;
+    this.inputs = context.connection.inputs.begin(attempt.lookup);
+    this.renewal = setInterval(() => (this.checkInputs(), void this.renew()), context.leaseTime / 3).unref();
+    context.leases.set(attempt.token, this);
+  }
+
+  /** Lets another run start after this time. This one may still be stored for as long as the old value is there. */
+  giveUpAfter(time: number): void {
+    const after = (delay: number, action: () => void): void => {
+      this.patience = setTimeout(action, Math.min(delay, LONGEST_TIMER)).unref();
+    };
+    after(time, () => {
+      this.state = 'lost';
+      void this.leave(this.run, false);
+      after(this.context.grace, () => this.end());
+    });
   }
 
   async commit(result: Result): Promise<number> {
-    const { context, address, token, isChange } = this;
-    const { connection } = context;
-    clearInterval(this.renewal);
-    const { body, life, grace } = pack(address, result, context);
-    const commit = (): Promise<boolean> =>
-      connection.server.commit(address, token, body, life, grace, isChange);
-    const sent = realNow();
-    const isStored = await (isChange
-      ? connection.change([address.digest], commit)
-      : commit().catch(connection.complain));
-    if (body === '') connection.complain(tooLarge(context));
-    return isStored && body !== '' ? sent + life : 0;
+    const { context, attempt } = this;
+    const { connection, leaseTime } = context;
+    if (this.state === 'ended') return 0;
+    this.stopTimers();
+    try {
+      const form = storedFormOf(attempt.lookup, result, context);
+      if (form.body === '') connection.complain(tooLarge(context));
+      if (realNow() - this.renewed > (2 * leaseTime) / 3) await this.renew();
+      if (this.state === 'lapsed') await this.regain();
+      const body = this.areInputsCurrent === undefined || (await this.areInputsCurrent) ? form.body : '';
+      // A refresh that has lost its place among the runs could be overwritten by one that began before it.
+      const run = this.state === 'lapsed' && this.run.isChange ? { ...this.run, replaces: '' } : this.run;
+      const send = (): Promise<Commit> =>
+        connection.server.commit(attempt.lookup, run, { ...form, body }, this.inputs.takeUnchecked());
+      const [sent, { hasChanged }] = [realNow(), attempt.watcher];
+      const outcome = await (run.isChange ? connection.change([attempt.lookup.digest], send) : send());
+      if (outcome === Commit.Refused && this.noteRefusal() === 'lapsed' && !hasChanged) throw this.tooLate();
+      return outcome === Commit.Stored ? sent + form.life : 0;
+    } catch (error) {
+      if (this.run.isChange) throw error;
+      connection.complain(error);
+      return 0;
+    } finally {
+      this.end();
+    }
   }
 
   async discard(): Promise<void> {
-    await this.release();
+    this.end();
+    await this.leave(this.run, false);
   }
 
-  async release(): Promise<boolean> {
+  release(error: unknown, isOfRun: boolean): Promise<boolean> {
+    if (this.state === 'held') this.failure = { error };
+    this.end();
+    return this.leave(this.run, isOfRun);
+  }
+
+  private async leave(run: Run, hasFailed: boolean): Promise<boolean> {
     const { server, complain } = this.context.connection;
+    return (await server.release(this.attempt.lookup, run, hasFailed).catch(complain)) === true;
+  }
+
+  private async renew(): Promise<void> {
+    if (this.state !== 'held') return;
+    const { connection, leaseTime } = this.context;
+    const sent = realNow();
+    const isHeld = await connection.server
+      .renew(this.attempt.lookup, this.run, leaseTime)
+      .catch(connection.complain);
+    if (isHeld === true) this.renewed = sent;
+    else if (isHeld === false) this.noteRefusal();
+  }
+
+  private noteRefusal(): RedisLease['state'] {
+    if (this.state === 'held')
+      this.state = realNow() - this.renewed >= this.context.leaseTime ? 'lapsed' : 'lost';
+    return this.state;
+  }
+
+  /**
+   * A delete leaves no trace in Redis of a lease that has run out, so only the messages can prove that there was
+   * none. Until they have, the new lease is under a token that nothing is committed with.
+   */
+  private async regain(): Promise<void> {
+    const { connection, leaseTime } = this.context;
+    const { server, subscription } = connection;
+    const { lookup, watcher, unbroken } = this.attempt;
+    const isUnchanged = (): boolean =>
+      unbroken !== undefined && unbroken === subscription.unbroken && !watcher.hasChanged;
+    if (!isUnchanged()) return;
+    const run = { ...this.run, token: server.newToken() };
+    const sent = realNow();
+    const isHeld = await server.reenter(lookup, run, leaseTime, lookup.stamp);
+    const deadline = realNow() + connection.timeout;
+    while (watcher.lastToken !== run.token && isUnchanged() && realNow() < deadline) await watcher.sleep(20);
+    if (!isHeld) return;
+    if (watcher.lastToken !== run.token || !isUnchanged()) return void (await this.leave(run, false));
+    this.run = run;
+    this.renewed = sent;
+    this.state = 'held';
+  }
+
+  /** A long run checks its inputs as it goes, since their generations may have expired by its end. */
+  private checkInputs(): void {
+    const generations = this.inputs.takeUnchecked();
+    if (generations.length === 0) return;
+    const checks = [this.areInputsCurrent ?? true, this.context.connection.server.areCurrent(generations)];
+    this.areInputsCurrent = Promise.all(checks).then((answers) => answers.every(Boolean));
+  }
+
+  private tooLate(): Error {
+    const { name, leaseTime } = this.context;
+    return storeError(
+      `A run of '${name}' could not renew its lease within ${leaseTime} ms, and is not stored. ` +
+        "If it blocks the event loop, raise the option 'lease'",
+    );
+  }
+
+  private stopTimers(): void {
     clearInterval(this.renewal);
-    return (await server.release(this.address, this.token).catch(complain)) === true;
+    clearTimeout(this.patience);
+  }
+
+  private end(): void {
+    this.state = 'ended';
+    this.stopTimers();
+    this.inputs.end();
+    this.context.leases.delete(this.attempt.token);
+    this.context.connection.watchers.remove(this.attempt.watcher);
   }
 }

@@ -50,6 +50,13 @@ export class ServerHealth {
     });
   }
 
+  /** Fails at once while it is down. It also checks, since a fleet that is closed has no timer to do that. */
+  assertUp(): void {
+    if (this.outage === undefined) return;
+    this.check();
+    throw this.outage;
+  }
+
   check(): void {
     if (realNow() < this.nextCheck) return;
     // Checks pile up in a client that is offline.

@@ -1,8 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { Client } from './clients';
-import { ServerHealth } from './server-health';
+import { storeError } from './errors';
 import { BUCKETS } from './names';
-import { SCRIPT } from './script';
+import { CALL_SCRIPT, LABEL_SCRIPT } from './scripts';
+import { ServerHealth } from './server-health';
 
 /** Where a call's entry is. Its labels are those of its function and tags. */
 export interface Address {
@@ -10,18 +11,69 @@ export interface Address {
   readonly labels: readonly string[];
 }
 
-/** All but `peek` and `delete` take the lease if they must run. `mend` first drops an entry that cannot be read. */
-export type Step = 'get' | 'mend' | 'peek' | 'refresh' | 'set' | 'delete';
+/** What a label's generation was in one bucket. */
+export interface Generation {
+  readonly bucket: string;
+  readonly label: string;
+  readonly value: string;
+}
+
+export interface Question {
+  /** `repair` is `get`, after dropping an entry that cannot be read. `leave` is for a waiter that gives up. */
+  readonly step: 'get' | 'repair' | 'leave' | 'peek' | 'refresh' | 'set' | 'delete';
+  readonly token?: string;
+  /** How many milliseconds a lease is to last. */
+  readonly lease?: number;
+  /** The run that the caller has waited for, and whether the old value would do if that has failed. */
+  readonly awaited?: string;
+  readonly fallsBack?: boolean;
+}
 
 export interface Reply {
-  readonly status: 'found' | 'wait' | 'run';
+  readonly status:
+    | 'found'
+    | 'run'
+    // Redis would not take the lease, as when it is full.
+    | 'refused'
+    // Another has the lease. The caller is in the queue, or with `busy` must ask again to join it.
+    | 'wait'
+    | 'busy'
+    // The run that the caller has waited for has failed.
+    | 'failed'
+    // An invalidation is halfway through a cluster.
+    | 'closed';
   /** Milliseconds until the entry expires, or below 0 since. */
   readonly left: number;
-  /** Empty if there is no entry. */
+  /** These two are empty if there is no entry. */
   readonly body: string;
-  /** For `wait`: what remains of the lease, and who holds it. */
-  readonly leaseLeft: number;
+  readonly writer: string;
+  readonly stamp: string;
+  /** The oldest run that holds the lease, and the milliseconds that it has left. */
   readonly holder: string;
+  readonly leaseLeft: number;
+  readonly refusal: Error | undefined;
+}
+
+/** A run, as the script knows it. */
+export interface Run {
+  readonly token: string;
+  /** The writer of the entry that it began with. While that entry is there, the run needs no lease to be stored. */
+  readonly replaces?: string | undefined;
+  /** Whether its result replaces one that other processes may have copies of. */
+  readonly isChange?: boolean;
+}
+
+/** A result as Redis takes it. With an empty body, it drops the entry. */
+export interface StoredForm {
+  readonly body: string;
+  readonly life: number;
+  readonly grace: number;
+}
+
+export const enum Commit {
+  Refused = 0,
+  Stored = 1,
+  Dropped = 2,
 }
 
 /** What a message says of the digests or labels in it. */
@@ -31,13 +83,28 @@ export const enum News {
   LabelsDropped = 'g',
 }
 
-const SHA = createHash('sha1').update(SCRIPT).digest('hex');
+const SHA = createHash('sha1').update(CALL_SCRIPT).digest('hex');
 const LABELS_AT_ONCE = 64;
 
 const randomToken = (): string => randomBytes(9).toString('base64url');
 const textOf = (reply: unknown): string => (reply as string | Buffer | undefined)?.toString() ?? '';
 
-/** The steps of the script, as methods. Each rejects with `ERR_FASTCACHE_STORE`. */
+function readReply(answer: unknown): Reply {
+  const [status, left, body, writer, stamp, detail, leaseLeft] = (answer as unknown[]).map(textOf);
+  const isRefused = status === 'refused';
+  return {
+    status: status as Reply['status'],
+    left: Number(left),
+    body,
+    writer,
+    stamp,
+    holder: isRefused ? '' : detail,
+    leaseLeft: Number(leaseLeft),
+    refusal: isRefused ? storeError('Redis refused a command', new Error(detail)) : undefined,
+  };
+}
+
+/** The steps of the scripts, as methods. Each rejects with `ERR_FASTCACHE_STORE`. */
 export class Server {
   readonly channel: string;
   /** Marks the messages whose changes this process has seen to itself. */
@@ -47,7 +114,7 @@ export class Server {
   private readonly healths: Map<string, ServerHealth>;
 
   constructor(
-    private readonly client: Client,
+    readonly client: Client,
     private readonly prefix: string,
     timeout: number,
   ) {
@@ -71,83 +138,79 @@ export class Server {
     for (const health of this.healths.values()) if (health.outage) health.check();
   }
 
-  async ask(step: Step, address: Address, token: string, lease: number, awaited = ''): Promise<Reply> {
-    const isChange = step === 'set' || step === 'delete';
-    const args = [step, token, String(lease), awaited];
-    if (isChange) args.push(this.channel, this.message(News.KeyChanged, [address.digest]));
-    const onLate = (reply: unknown): void => {
+  /** A question that changes nothing fails at once on a server that is down. */
+  async ask(address: Address, question: Question): Promise<Reply> {
+    const { step, token = '' } = question;
+    if (step !== 'set' && step !== 'delete' && step !== 'refresh')
+      this.healthOf(address.digest[0]).assertUp();
+    const onLate = (late: unknown): void => {
       // Nobody is going to use this lease.
-      if (textOf((reply as unknown[])[0]) === 'run') this.release(address, token).catch(() => {});
+      if (readReply(late).status === 'run') this.release(address, { token }, false).catch(() => {});
     };
-    const [status, left, body, leaseLeft, holder] = (await this.send(
-      address,
-      args,
-      isChange || step === 'refresh',
-      onLate,
-    )) as unknown[];
-    return {
-      status: textOf(status) as Reply['status'],
-      left: Number(left),
-      body: textOf(body),
-      leaseLeft: Number(leaseLeft),
-      holder: textOf(holder),
-    };
+    return readReply(await this.runCallScript(address, question, { onLate }));
   }
 
-  async renew(address: Address, token: string, lease: number): Promise<unknown> {
-    return this.send(address, ['renew', token, String(lease)], true);
+  /** True if the run still had its lease. */
+  async renew(address: Address, { token }: Run, lease: number): Promise<boolean> {
+    return Number(await this.runCallScript(address, { step: 'renew', token, lease })) === 1;
   }
 
-  /** True if the lease was still good, and so nothing has dropped the entry since it was taken. */
-  async release(address: Address, token: string): Promise<boolean> {
-    const args = ['release', token, this.channel, this.message(News.RunEnded, [address.digest]), ''];
-    return Number(await this.send(address, args, true)) === 1;
+  /**
+   * Gives a new lease to a run whose own has run out, unless Redis can tell that it is outdated. Redis cannot tell
+   * of a delete, so it also sends a message with the token, which comes after that of any earlier change to the key.
+   */
+  async reenter(address: Address, run: Run, lease: number, stamp: string): Promise<boolean> {
+    return Number(await this.runCallScript(address, { step: 'reenter', ...run, lease, stamp })) === 1;
   }
 
-  /** Stores a body, or for an empty one drops the entry, if the lease is still good. True if it was. */
+  /** True if nothing has dropped the entry since the run began. */
+  async release(address: Address, run: Run, hasFailed: boolean): Promise<boolean> {
+    return Number(await this.runCallScript(address, { step: 'release', ...run, hasFailed })) === 1;
+  }
+
+  /** Ends a run with its result. Unless the expected generations are current, that only drops the entry. */
   async commit(
     address: Address,
-    token: string,
-    body: string,
-    life: number,
-    grace: number,
-    isChange: boolean,
-  ): Promise<boolean> {
-    const [wake, change] = [News.RunEnded, News.KeyChanged].map((news) =>
-      this.message(news, [address.digest]),
-    );
-    const args = [
-      'commit',
-      token,
-      this.channel,
-      wake,
-      isChange ? change : '',
-      String(life),
-      String(grace),
-      body,
-    ];
-    return Number(await this.send(address, args, true)) === 1;
+    run: Run,
+    { body, life, grace }: StoredForm,
+    expected: readonly Generation[] = [],
+  ): Promise<Commit> {
+    // A script on a cluster cannot read other buckets.
+    if (this.client.isCluster && expected.length > 0) {
+      const areCurrent = await this.areCurrent(expected);
+      return this.commit(address, run, { body: areCurrent ? body : '', life, grace });
+    }
+    const command = { step: 'commit', ...run, life, grace, expected: expected.map(({ value }) => value) };
+    return Number(await this.runCallScript(address, command, { body, expected }));
+  }
+
+  /** Gives false where it cannot be known. */
+  async areCurrent(generations: readonly Generation[]): Promise<boolean> {
+    const check = async ({ bucket, label, value }: Generation): Promise<unknown> => {
+      this.healthOf(bucket).assertUp();
+      return this.runLabelScript([bucket], [label], { step: 'check', expected: [value] });
+    };
+    const answers = await Promise.all(generations.map((generation) => check(generation).catch(() => 0)));
+    return answers.every((answer) => Number(answer) === 1);
   }
 
   /** Ends the labels' generations, in every bucket. Nothing is scanned: their entries stay, dead, until they expire. */
   async forget(all: readonly string[]): Promise<void> {
     for (let from = 0; from < all.length; from += LABELS_AT_ONCE) {
       const labels = all.slice(from, from + LABELS_AT_ONCE);
-      const forgetIn = (buckets: string[], message: string): Promise<unknown> => {
-        const keys = buckets.flatMap((bucket) => labels.map((label) => this.keyOf(bucket, 'g', label)));
-        return this.evaluate(buckets[0], keys, ['forget', '', this.channel, message]);
-      };
-      const message = this.message(News.LabelsDropped, labels);
-      if (!this.client.isCluster) {
-        await forgetIn(BUCKETS, message);
-        continue;
-      }
-      // The message comes last, or a process could drop its copy and fetch the same again.
-      const outcomes = await Promise.allSettled(BUCKETS.map((bucket) => forgetIn([bucket], '')));
-      const reachable = BUCKETS.find((_, at) => outcomes[at].status === 'fulfilled');
-      if (reachable !== undefined) await forgetIn([reachable], message);
-      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+      const token = this.newToken();
+      const message = `${this.origin} ${News.LabelsDropped} ${labels.join(' ')}`;
+      if (this.client.isCluster) await this.forgetOnCluster(labels, token, message);
+      else await this.runLabelScript(BUCKETS, labels, { step: 'drop', token, message });
     }
+  }
+
+  /** Sends a message that says nothing, through any node that is up. */
+  sendHeartbeat(): void {
+    const up = BUCKETS.filter((bucket) => !this.healthOf(bucket).outage);
+    if (up.length === 0) return;
+    const bucket = up[Math.floor(Math.random() * up.length)];
+    this.publish(bucket, `${this.origin} ${News.RunEnded} -`).catch(() => {});
   }
 
   /** A change that has timed out may yet be made, and its message must then be heeded. */
@@ -155,37 +218,56 @@ export class Server {
     this.origin = randomToken();
   }
 
-  private message(news: News, subjects: readonly string[]): string {
-    return `${this.origin} ${news} ${subjects.join(' ')}`;
+  /**
+   * No bucket opens until all are closed, or a new run in one could be fed an old entry from another. The message
+   * comes last, or a process could drop its copy and fetch the same again.
+   */
+  private async forgetOnCluster(labels: readonly string[], token: string, message: string): Promise<void> {
+    const faults: unknown[] = [];
+    let buckets = BUCKETS;
+    for (const step of ['close', 'drop']) {
+      const outcomes = await Promise.allSettled(
+        buckets.map((bucket) => this.runLabelScript([bucket], labels, { step, token })),
+      );
+      for (const outcome of outcomes) if (outcome.status === 'rejected') faults.push(outcome.reason);
+      buckets = buckets.filter((_, at) => outcomes[at].status === 'fulfilled');
+    }
+    if (buckets.length > 0) await this.publish(buckets[0], message);
+    if (faults.length > 0) throw faults[0];
   }
 
-  private keyOf(bucket: string, role: 'e' | 'l' | 'g', digest: string): string {
+  private publish(bucket: string, message: string): Promise<unknown> {
+    return this.runLabelScript([bucket], [''], { step: 'publish', message });
+  }
+
+  private healthOf(bucket: string): ServerHealth {
+    return this.healths.get(bucket) as ServerHealth;
+  }
+
+  private keyOf(bucket: string, role: 'e' | 'l' | 'q' | 'g', digest: string): string {
     return `${this.prefix}:{${bucket}}:${role}:${digest}`;
   }
 
-  /** Unless it `insists`, it fails at once on a server that is down. */
-  private send(
-    { digest, labels }: Address,
-    args: string[],
-    insists: boolean,
-    onLate?: (reply: unknown) => void,
-  ): Promise<unknown> {
-    const bucket = digest[0];
-    const health = this.healths.get(bucket) as ServerHealth;
-    if (health.outage && !insists) throw health.outage;
-    const keys = [this.keyOf(bucket, 'e', digest), this.keyOf(bucket, 'l', digest)];
-    for (const label of labels) keys.push(this.keyOf(bucket, 'g', label));
-    return this.evaluate(bucket, keys, args, onLate);
+  /** That script is short and seldom run, so it is sent whole. */
+  private runLabelScript(buckets: string[], labels: readonly string[], command: object): Promise<unknown> {
+    const keys = buckets.flatMap((bucket) => labels.map((label) => this.keyOf(bucket, 'g', label)));
+    const evaluate = async (): Promise<unknown> =>
+      this.client.evaluate(false, LABEL_SCRIPT, keys, [JSON.stringify(command), this.channel]);
+    return this.healthOf(buckets[0]).bound(evaluate());
   }
 
-  private evaluate(
-    bucket: string,
-    keys: string[],
-    args: string[],
-    onLate?: (reply: unknown) => void,
+  private runCallScript(
+    { digest, labels }: Address,
+    command: object,
+    more: { body?: string; expected?: readonly Generation[]; onLate?: (reply: unknown) => void } = {},
   ): Promise<unknown> {
-    const health = this.healths.get(bucket) as ServerHealth;
-    return health.bound(this.evaluateOn(health, keys, args), onLate);
+    const bucket = digest[0];
+    const keys = (['e', 'l', 'q'] as const).map((role) => this.keyOf(bucket, role, digest));
+    for (const label of labels) keys.push(this.keyOf(bucket, 'g', label));
+    for (const other of more.expected ?? []) keys.push(this.keyOf(other.bucket, 'g', other.label));
+    const json = JSON.stringify({ ...command, origin: this.origin, digest, labels: labels.length });
+    const health = this.healthOf(bucket);
+    return health.bound(this.evaluateOn(health, keys, [json, this.channel, more.body ?? '']), more.onLate);
   }
 
   private async evaluateOn(health: ServerHealth, keys: string[], args: string[]): Promise<unknown> {
@@ -196,6 +278,6 @@ export class Server {
       if (!(error as Partial<Error>).message?.includes('NOSCRIPT')) throw error;
     }
     health.hasScript = true;
-    return this.client.evaluate(false, SCRIPT, keys, args);
+    return this.client.evaluate(false, CALL_SCRIPT, keys, args);
   }
 }

@@ -11,7 +11,7 @@ import type {
   ValueOf,
 } from '../types';
 
-/** A client or cluster of node-redis, ioredis or iovalkey. */
+/** A client, cluster or Sentinel client of node-redis, ioredis or iovalkey. */
 export interface RedisClient {
   duplicate(...args: never[]): unknown;
 }

@@ -45,6 +45,8 @@ export type Grant =
   | { readonly found: Found; readonly isStale?: boolean; readonly lease?: Lease | undefined }
   /** Run the function. The old value may cover a failure. */
   | { readonly found?: undefined; readonly lease: Lease; readonly old?: Found | undefined }
+  /** The call has waited for a run in this thread, and fails as that did. */
+  | { readonly found?: undefined; readonly lease?: undefined; readonly failure: { readonly error: unknown } }
   /** The run that the call waited for had no result for it, so it must start again from its key. */
   | undefined;
 
@@ -84,6 +86,8 @@ export interface Backend<Key> {
    */
   namesOf?(key: Key): readonly string[];
   readonly directory?: TagDirectory<Outdatable>;
+  /** Tells such a backend that what was loaded for this key has served a later call, which did not ask the store. */
+  noteReuse?(key: Key): void;
 
   has(key: Key): Later<boolean>;
   peek(key: Key): Later<Found | undefined>;

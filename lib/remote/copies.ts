@@ -30,7 +30,11 @@ export class Copy implements Found {
   /** Set once it has left, or a change has overtaken its load. */
   isDropped = false;
 
-  constructor(readonly names: readonly string[] | undefined) {}
+  constructor(
+    /** The backend's own form of its key. */
+    readonly key: unknown,
+    readonly names: readonly string[] | undefined,
+  ) {}
 }
 
 /**
@@ -72,8 +76,8 @@ export class Copies implements Observer, Outdatable {
   }
 
   /** Begins a load. It must end with `keep`. */
-  begin(names: readonly string[] | undefined): Copy {
-    const copy = new Copy(names);
+  begin(key: unknown, names: readonly string[] | undefined): Copy {
+    const copy = new Copy(key, names);
     names?.forEach((name) => this.byName?.add(copy, name));
     return copy;
   }

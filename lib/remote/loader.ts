@@ -42,7 +42,9 @@ export class Loader<Key> {
   load(request: Request<Key>): Outcome {
     const grant = this.backend.acquire(request.key, request) as Grant;
     this.count(grant, this.counts);
-    return grant === undefined ? undefined : (grant.found ?? this.run(grant.lease, request, grant.old));
+    if (grant === undefined) return undefined;
+    if ('failure' in grant) throw grant.failure.error;
+    return grant.found ?? this.run(grant.lease, request, grant.old);
   }
 
   /** A run that need not wait starts within the call. */
@@ -51,6 +53,7 @@ export class Loader<Key> {
     return this.whenGranted(this.backend.acquire(request.key, request), request, (grant) => {
       this.count(grant, counts);
       if (grant === undefined) return undefined;
+      if ('failure' in grant) throw grant.failure.error;
       if (grant.found === undefined)
         return this.runAsync(grant.lease, request, request.callAsMade(), grant.old);
       if (grant.lease)
@@ -164,7 +167,8 @@ export class Loader<Key> {
     if (grant?.found !== undefined) {
       counts.hits++;
       counts.remote_hits++;
-    } else if (grant !== undefined) counts.misses++;
+    } else if (grant?.lease !== undefined) counts.misses++;
+    else if (grant !== undefined) counts.hits++;
   }
 }
 

@@ -166,6 +166,7 @@ export class RemoteCache<Key> implements Cache {
     this.loader.counts.hits++;
     this.copies.store.use(copy.slot);
     this.backend.noteHit?.(copy);
+    this.backend.noteReuse?.(copy.key as Key);
     if (this.copier !== undefined || !this.settings.async) return this.present(copy.kept);
     return (copy.promise ??= lastingPromise(copy.kept));
   }
@@ -179,7 +180,7 @@ export class RemoteCache<Key> implements Cache {
       earlier.callers++;
       return this.presentLater(earlier.promise);
     }
-    const copy = copies.begin(names);
+    const copy = copies.begin(request.key, names);
     let outcome: Later<Outcome>;
     try {
       outcome = this.settings.async ? loader.loadAsync(request) : loader.load(request);
@@ -206,6 +207,7 @@ export class RemoteCache<Key> implements Cache {
 
   private end(copy: Copy, key: LocalKey | undefined, outcome: Outcome): Outcome {
     if (outcome?.isStale) this.loader.counts.stale += copy.callers;
+    if (copy.callers > 1) this.backend.noteReuse?.(copy.key as Key);
     // That promise holds its first caller's AsyncLocalStorage store.
     copy.promise = undefined;
     this.copies.keep(copy, key, outcome);
@@ -250,7 +252,11 @@ export class RemoteCache<Key> implements Cache {
 
   private copyOf({ parts }: Call, offset: Offset): Copy | undefined {
     const { store } = this.copies;
-    return this.copies.at(this.isPlain(parts) ? store.find(parts) : store.cells.locateWritten(false, offset));
+    const copy = this.copies.at(
+      this.isPlain(parts) ? store.find(parts) : store.cells.locateWritten(false, offset),
+    );
+    if (copy !== undefined) this.backend.noteReuse?.(copy.key as Key);
+    return copy;
   }
 
   /** Runs `action` on a call's written key. Gives `otherwise` if there can be none. */

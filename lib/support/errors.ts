@@ -9,7 +9,7 @@ export const invalidArgument = (message: string): Error => failure('ERR_FASTCACH
 export const invalidOption = (message: string): Error => failure('ERR_FASTCACHE_INVALID_OPTION', message);
 
 type WarningCode =
-  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE'}`;
+  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE' | 'DUPLICATE_NAME'}`;
 
 export function warn(code: WarningCode, message: string): void {
   const host: Partial<NodeJS.Process> | undefined = globalThis.process;

@@ -14,7 +14,6 @@ describe.each([
 
   playScenarios({
     kind: 'redis',
-    unmended: /each is stored|does not discard|failure of such|does not take the old/,
     async memoize(fn, options) {
       fleet = await members.join(server);
       return fleet.memoize(fn, { name: 'f', ttl: 60_000, ...options });

@@ -1,0 +1,96 @@
+// A cached function may call another that has one of its labels. If that call is served from a copy, or joins an
+// earlier load, it may get a value whose invalidation this process has yet to hear of. The outer run began after
+// that invalidation, so its own stamp is good. It must therefore also check the generations of its inputs.
+//
+// Any value that is served during a run counts as its input, since telling whose call it was would take an
+// AsyncLocalStorage, which slows every promise. An invalidation reaches all buckets, so for each label it is enough
+// to check the input that was asked for first.
+
+import { SteadyMap } from '../support/steady-map';
+import type { Address, Generation } from './server';
+
+/** A call's address, and when and under which generations Redis last answered it. */
+export interface Lookup extends Address {
+  /** By `Inputs.nextMoment`. */
+  askedAt: number;
+  /** Empty if Redis did not say. */
+  stamp: string;
+}
+
+/** A run's place in the list of the runs that have one label, which is in order of start. */
+interface Link {
+  readonly label: string;
+  earlier: Link | undefined;
+  later: Link | undefined;
+  /** When the oldest input was asked for. At first it is the run's start, since a younger input needs no check. */
+  oldest: number;
+  unchecked: Lookup | undefined;
+}
+
+export interface RunInputs {
+  /** The generations that must still be current, and that no earlier call of this has given. */
+  takeUnchecked(): Generation[];
+  end(): void;
+}
+
+/** Keeps track of the inputs of the runs that are under way. */
+export class Inputs {
+  private moment = 0;
+  private runs = 0;
+  private readonly latestByLabel = new SteadyMap<string, Link>();
+
+  nextMoment(): number {
+    return ++this.moment;
+  }
+
+  begin({ labels }: Address): RunInputs {
+    const start = this.nextMoment();
+    const links = labels.map((label) => this.append(label, start));
+    this.runs += links.length;
+    return {
+      takeUnchecked: () => links.flatMap(takeGeneration),
+      end: () => {
+        this.runs -= links.length;
+        for (const link of links.splice(0)) this.remove(link);
+      },
+    };
+  }
+
+  /** An earlier run has seen all that a later one has, so the walk stops at the first that has an older input. */
+  note(input: Lookup): void {
+    if (this.runs === 0) return;
+    for (const label of input.labels) {
+      for (
+        let link = this.latestByLabel.get(label);
+        link && input.askedAt < link.oldest;
+        link = link.earlier
+      ) {
+        link.oldest = input.askedAt;
+        link.unchecked = input;
+      }
+    }
+  }
+
+  private append(label: string, start: number): Link {
+    const earlier = this.latestByLabel.get(label);
+    const link: Link = { label, earlier, later: undefined, oldest: start, unchecked: undefined };
+    if (earlier) earlier.later = link;
+    this.latestByLabel.set(label, link);
+    return link;
+  }
+
+  private remove({ label, earlier, later }: Link): void {
+    if (earlier) earlier.later = later;
+    if (later) later.earlier = earlier;
+    else if (earlier) this.latestByLabel.set(label, earlier);
+    else this.latestByLabel.vacate(label);
+  }
+}
+
+function takeGeneration(link: Link): Generation[] {
+  const { label, unchecked } = link;
+  if (unchecked === undefined) return [];
+  link.unchecked = undefined;
+  const { digest, labels, stamp } = unchecked;
+  return [{ bucket: digest[0], label, value: stamp.split('.')[labels.indexOf(label)] ?? '' }];
+}
