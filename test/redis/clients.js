@@ -3,8 +3,13 @@ const { HOST } = require('./servers');
 const quiet = (client) => client.on('error', () => {});
 
 function nodeRedis(options) {
-  return async ({ port, nodes }, more) => {
-    const { createClient, createCluster } = require('redis');
+  return async ({ port, nodes, sentinel }, more) => {
+    const { createClient, createCluster, createSentinel } = require('redis');
+    if (sentinel) {
+      const client = createSentinel({ name: 'main', sentinelRootNodes: [{ host: HOST, port }], ...options });
+      await quiet(client).connect();
+      return { client, end: () => client.destroy() };
+    }
     const socket = { host: HOST, port, reconnectStrategy: 20 };
     const client = nodes
       ? createCluster({ rootNodes: [{ socket }], ...options, ...more })
@@ -16,11 +21,12 @@ function nodeRedis(options) {
 
 /** These connect by themselves, and are used before they have. */
 function ioRedis(name) {
-  return async ({ port, nodes }, more) => {
+  return async ({ port, nodes, sentinel }, more) => {
     const Redis = require(name);
+    const where = sentinel ? { name: 'main', sentinels: [{ host: HOST, port }] } : { host: HOST, port };
     const client = nodes
       ? new Redis.Cluster([{ host: HOST, port }], more)
-      : new Redis({ host: HOST, port, retryStrategy: () => 20, disconnectTimeout: 0, ...more });
+      : new Redis({ ...where, retryStrategy: () => 20, disconnectTimeout: 0, ...more });
     return { client: quiet(client), end: () => client.disconnect() };
   };
 }

@@ -5,6 +5,7 @@ const { randomUUID } = require('node:crypto');
 const { once } = require('node:events');
 const { redis_cache } = require('fastcache/redis');
 const { CLIENTS } = require('./clients');
+const { until } = require('./servers');
 
 /** For a `describe` block. All members of one test have one prefix, and are gone after it. */
 function useMembers(clientName) {
@@ -60,4 +61,11 @@ async function runMember({ clientName, server, main, data, options }) {
 
 if (require.main === module) runMember(JSON.parse(process.argv[2]));
 
-module.exports = { useMembers };
+/** A function whose runs a test settles itself. `runs.nth(n)` waits for one to start. */
+function controlled() {
+  const runs = [];
+  runs.nth = async (n) => (await until(() => runs.length > n), runs[n]);
+  return [runs, () => new Promise((resolve, reject) => runs.push({ resolve, reject }))];
+}
+
+module.exports = { useMembers, controlled };

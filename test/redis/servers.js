@@ -25,9 +25,14 @@ async function until(test) {
   }
 }
 
-async function startServer(...flags) {
+const startServer = (...flags) => startProcess(flags);
+
+/** With a `configuration`, it is a Sentinel. */
+async function startProcess(flags, configuration) {
   const port = await freePort();
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'fastcache-redis-'));
+  const file = path.join(folder, 'sentinel.conf');
+  if (configuration) fs.writeFileSync(file, configuration);
   let child;
   const kill = () => child.kill('SIGKILL');
   const server = {
@@ -36,6 +41,7 @@ async function startServer(...flags) {
       execFileSync('redis-cli', ['-h', HOST, '-p', port, ...args], { encoding: 'utf8' }).trim(),
     async start() {
       child = spawn('redis-server', [
+        ...(configuration ? [file, '--sentinel'] : []),
         '--bind',
         HOST,
         '--port',
@@ -51,7 +57,7 @@ async function startServer(...flags) {
       await once(child, 'spawn').catch(() =>
         Promise.reject(new Error('This needs redis-server on the PATH.')),
       );
-      await until(() => log.includes('Ready to accept'));
+      await until(() => /Ready to accept|\+monitor/.test(log));
     },
     freeze: () => child.kill('SIGSTOP'),
     thaw: () => child.kill('SIGCONT'),
@@ -74,6 +80,17 @@ async function startCluster() {
   nodes[0].cli('--cluster', 'create', ...nodes.map(({ port }) => `${HOST}:${port}`), '--cluster-yes');
   await until(() => nodes.every((node) => node.cli('cluster', 'info').includes('cluster_state:ok')));
   return { port: nodes[0].port, nodes, stop: () => Promise.all(nodes.map((node) => node.stop())) };
+}
+
+/** A master, its replica, and a Sentinel that knows them as 'main'. */
+async function startSentinel() {
+  const master = await startServer('--repl-diskless-sync-delay', '0');
+  const replica = await startServer('--replicaof', HOST, master.port);
+  await until(() => replica.cli('info', 'replication').includes('master_link_status:up'));
+  const sentinel = await startProcess([], `sentinel monitor main ${HOST} ${master.port} 1\n`);
+  await until(() => /master-link-status\nok/.test(sentinel.cli('sentinel', 'replicas', 'main')));
+  const stop = () => Promise.all([sentinel, replica, master].map((server) => server.stop()));
+  return { port: sentinel.port, sentinel, master, replica, stop };
 }
 
 /** Stands before a server. It counts the commands that pass, and can cut or silence the subscribers' connections. */
@@ -100,4 +117,4 @@ async function startProxy({ port }) {
   });
 }
 
-module.exports = { HOST, startServer, startCluster, startProxy, until };
+module.exports = { HOST, freePort, startServer, startCluster, startSentinel, startProxy, until };
