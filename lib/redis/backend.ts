@@ -58,8 +58,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     return {
       digest,
       labels: [this.label, ...tags.flatMap((tag) => [labelOf(name, tag), labelOf(null, tag)])],
-      askedAt: 0,
-      stamp: '',
+      reading: undefined,
     };
   }
 
@@ -86,7 +85,8 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
   }
 
   async acquireForRefresh(lookup: Lookup): Promise<Lease> {
-    const { watchers } = this.connection;
+    const { subscription, watchers } = this.connection;
+    if (subscription.starting) await subscription.starting;
     const attempt = this.attemptFor(lookup);
     try {
       const reply = await this.ask(attempt, { step: 'refresh' });
@@ -159,10 +159,10 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     watcher.reset();
     attempt.asked = realNow();
     attempt.unbroken = subscription.unbroken;
-    lookup.askedAt = inputs.nextMoment();
-    lookup.stamp = '';
+    const reading = (lookup.reading = { askedAt: inputs.nextMoment(), stamp: '' });
     const reply = await server.ask(lookup, { ...question, token, lease: this.leaseTime });
-    if (reply.status !== 'closed') lookup.stamp = reply.stamp;
+    if (reply.status === 'closed') lookup.reading = undefined;
+    else reading.stamp = reply.stamp;
     return reply;
   }
 

@@ -9,12 +9,15 @@
 import { SteadyMap } from '../support/steady-map';
 import type { Address, Generation } from './server';
 
-/** A call's address, and when and under which generations Redis last answered it. */
-export interface Lookup extends Address {
-  /** By `Inputs.nextMoment`. */
-  askedAt: number;
-  /** Empty if Redis did not say. */
+/** When Redis was asked, by `Inputs.nextMoment`, and the stamp that it answered with. That is empty until it has. */
+export interface Reading {
+  readonly askedAt: number;
   stamp: string;
+}
+
+/** A call's address, and the last time that it asked Redis. */
+export interface Lookup extends Address {
+  reading: Reading | undefined;
 }
 
 /** A run's place in the list of the runs that have one label, which is in order of start. */
@@ -24,7 +27,7 @@ interface Link {
   later: Link | undefined;
   /** When the oldest input was asked for. At first it is the run's start, since a younger input needs no check. */
   oldest: number;
-  unchecked: Lookup | undefined;
+  unchecked: (Address & { readonly reading: Reading }) | undefined;
 }
 
 export interface RunInputs {
@@ -57,16 +60,16 @@ export class Inputs {
   }
 
   /** An earlier run has seen all that a later one has, so the walk stops at the first that has an older input. */
-  note(input: Lookup): void {
-    if (this.runs === 0) return;
-    for (const label of input.labels) {
+  note({ digest, labels, reading }: Lookup): void {
+    if (this.runs === 0 || reading === undefined) return;
+    for (const label of labels) {
       for (
         let link = this.latestByLabel.get(label);
-        link && input.askedAt < link.oldest;
+        link && reading.askedAt < link.oldest;
         link = link.earlier
       ) {
-        link.oldest = input.askedAt;
-        link.unchecked = input;
+        link.oldest = reading.askedAt;
+        link.unchecked = { digest, labels, reading };
       }
     }
   }
@@ -91,6 +94,6 @@ function takeGeneration(link: Link): Generation[] {
   const { label, unchecked } = link;
   if (unchecked === undefined) return [];
   link.unchecked = undefined;
-  const { digest, labels, stamp } = unchecked;
-  return [{ bucket: digest[0], label, value: stamp.split('.')[labels.indexOf(label)] ?? '' }];
+  const { digest, labels, reading } = unchecked;
+  return [{ bucket: digest[0], label, value: reading.stamp.split('.')[labels.indexOf(label)] ?? '' }];
 }

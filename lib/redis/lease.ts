@@ -3,6 +3,7 @@ import { clearInterval, clearTimeout, realNow, setInterval, setTimeout } from '.
 import type { Connection } from './connection';
 import { storeError } from './errors';
 import type { Lookup, RunInputs } from './inputs';
+import { GENERATIONS_OUTLAST } from './scripts';
 import { Commit, type Reply, type Run } from './server';
 import { type Storing, storedFormOf, tooLarge } from './stored-form';
 import type { Watcher } from './watchers';
@@ -26,6 +27,7 @@ export interface Attempt {
   unbroken: object | undefined;
 }
 
+const PAUSE = 20;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** For a run while Redis is down. It stores nothing. */
@@ -45,10 +47,11 @@ export function refusedLease({ server, complain }: Connection, attempt: Attempt,
 export class RedisLease implements Lease {
   /** How the run failed, for the calls in this process that wait for it. */
   failure: { readonly error: unknown } | undefined = undefined;
-  /** It has `lapsed` if it was not renewed in time, and is `lost` if it was taken away or given up. */
-  private state: 'held' | 'lapsed' | 'lost' | 'ended' = 'held';
+  /** It has `lapsed` if it was not renewed in time, and is `lost` if a change has taken it away. */
+  private state: 'held' | 'lapsed' | 'givenUp' | 'lost' | 'ended' = 'held';
   private run: Run;
   private renewed: number;
+  private readonly stamp: string;
   private readonly inputs: RunInputs;
   private areInputsCurrent: Promise<boolean> | undefined = undefined;
   private readonly renewal: NodeJS.Timeout;
@@ -57,9 +60,10 @@ export class RedisLease implements Lease {
   constructor(
     private readonly context: LeaseContext,
     private readonly attempt: Attempt,
-    { writer }: Reply,
+    { writer, stamp }: Reply,
     isChange: boolean,
   ) {
+    this.stamp = stamp;
     this.run = { token: attempt.token, replaces: writer, isChange };
     this.renewed = attempt.asked;
     this.inputs = context.connection.inputs.begin(attempt.lookup);
@@ -67,15 +71,15 @@ export class RedisLease implements Lease {
     context.leases.set(attempt.token, this);
   }
 
-  /** Lets another run start after this time. This one may still be stored for as long as the old value is there. */
+  /** Lets another run start after this time. This one may still be stored for a while, if it ends first. */
   giveUpAfter(time: number): void {
     const after = (delay: number, action: () => void): void => {
       this.patience = setTimeout(action, Math.min(delay, LONGEST_TIMER)).unref();
     };
     after(time, () => {
-      this.state = 'lost';
+      if (this.state !== 'lost') this.state = 'givenUp';
       void this.leave(this.run, false);
-      after(this.context.grace, () => this.end());
+      after(Math.max(this.context.grace, GENERATIONS_OUTLAST), () => this.end());
     });
   }
 
@@ -88,7 +92,7 @@ export class RedisLease implements Lease {
       const form = storedFormOf(attempt.lookup, result, context);
       if (form.body === '') connection.complain(tooLarge(context));
       if (realNow() - this.renewed > (2 * leaseTime) / 3) await this.renew();
-      if (this.state === 'lapsed') await this.regain();
+      if (this.state === 'lapsed' || this.state === 'givenUp') await this.regain();
       const body = this.areInputsCurrent === undefined || (await this.areInputsCurrent) ? form.body : '';
       // A refresh that has lost its place among the runs could be overwritten by one that began before it.
       const run = this.state === 'lapsed' && this.run.isChange ? { ...this.run, replaces: '' } : this.run;
@@ -96,7 +100,9 @@ export class RedisLease implements Lease {
         connection.server.commit(attempt.lookup, run, { ...form, body }, this.inputs.takeUnchecked());
       const [sent, { hasChanged }] = [realNow(), attempt.watcher];
       const outcome = await (run.isChange ? connection.change([attempt.lookup.digest], send) : send());
-      if (outcome === Commit.Refused && this.noteRefusal() === 'lapsed' && !hasChanged) throw this.tooLate();
+      const isTooLate = outcome === Commit.Refused && this.noteRefusal() === 'lapsed';
+      // The change that a refresh has heard of may be an earlier refresh, whose value it was to replace.
+      if (isTooLate && (run.isChange || !hasChanged)) throw this.tooLate();
       return outcome === Commit.Stored ? sent + form.life : 0;
     } catch (error) {
       if (this.run.isChange) throw error;
@@ -112,10 +118,11 @@ export class RedisLease implements Lease {
     await this.leave(this.run, false);
   }
 
+  /** It ends only on Redis's answer, so that a call which has asked just before still finds the failure here. */
   release(error: unknown, isOfRun: boolean): Promise<boolean> {
     if (this.state === 'held') this.failure = { error };
-    this.end();
-    return this.leave(this.run, isOfRun);
+    this.stopTimers();
+    return this.leave(this.run, isOfRun).finally(() => this.end());
   }
 
   private async leave(run: Run, hasFailed: boolean): Promise<boolean> {
@@ -153,9 +160,10 @@ export class RedisLease implements Lease {
     if (!isUnchanged()) return;
     const run = { ...this.run, token: server.newToken() };
     const sent = realNow();
-    const isHeld = await server.reenter(lookup, run, leaseTime, lookup.stamp);
-    const deadline = realNow() + connection.timeout;
-    while (watcher.lastToken !== run.token && isUnchanged() && realNow() < deadline) await watcher.sleep(20);
+    // Other runs may block the event loop between these steps, so the lease is long and the wait is counted in pauses.
+    const isHeld = await server.reenter(lookup, run, leaseTime + 3 * (sent - this.renewed), this.stamp);
+    const isAwaited = (): boolean => watcher.lastToken !== run.token && isUnchanged();
+    for (let left = connection.timeout; left > 0 && isAwaited(); left -= PAUSE) await watcher.sleep(PAUSE);
     if (!isHeld) return;
     if (watcher.lastToken !== run.token || !isUnchanged()) return void (await this.leave(run, false));
     this.run = run;

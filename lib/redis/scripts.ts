@@ -3,6 +3,9 @@
 /** How many milliseconds a label stays closed, if the process that closed it does not come back. */
 export const LONGEST_CLOSURE = 1000;
 
+/** By how many milliseconds generations outlast a lease or an entry. */
+export const GENERATIONS_OUTLAST = 60_000;
+
 const COMMON = `
 local command, CHANNEL = cjson.decode(ARGV[1]), ARGV[2]
 local token = command.token
@@ -79,9 +82,9 @@ local function currentStamp(createFor)
   return table.concat(generations, '.')
 end
 
--- They outlast a lease or an entry by a minute, so that a run can still tell that nothing was invalidated.
+-- They outlast the lease or the entry, so that a run can still tell that nothing was invalidated.
 local function keepGenerations(span)
-  span = span + 60000
+  span = span + ${GENERATIONS_OUTLAST}
   for at = 4, 3 + command.labels do
     if redis.call('PTTL', KEYS[at]) < span then redis.call('PEXPIRE', KEYS[at], whole(span)) end
   end

@@ -86,7 +86,7 @@ export interface Backend<Key> {
    */
   namesOf?(key: Key): readonly string[];
   readonly directory?: TagDirectory<Outdatable>;
-  /** Tells such a backend that what was loaded for this key has served a later call, which did not ask the store. */
+  /** Tells such a backend that the load or copy for this key serves a later call, which does not ask the store. */
   noteReuse?(key: Key): void;
 
   has(key: Key): Later<boolean>;

@@ -178,6 +178,7 @@ export class RemoteCache<Key> implements Cache {
     if (earlier?.promise !== undefined) {
       loader.counts.hits++;
       earlier.callers++;
+      this.backend.noteReuse?.(earlier.key as Key);
       return this.presentLater(earlier.promise);
     }
     const copy = copies.begin(request.key, names);
@@ -207,7 +208,6 @@ export class RemoteCache<Key> implements Cache {
 
   private end(copy: Copy, key: LocalKey | undefined, outcome: Outcome): Outcome {
     if (outcome?.isStale) this.loader.counts.stale += copy.callers;
-    if (copy.callers > 1) this.backend.noteReuse?.(copy.key as Key);
     // That promise holds its first caller's AsyncLocalStorage store.
     copy.promise = undefined;
     this.copies.keep(copy, key, outcome);

@@ -58,6 +58,20 @@ describe.each([
     expect([await early, await late, await page.cache_has()]).toEqual(['old', 'old', false]);
   });
 
+  test('a load that calls had joined before an invalidation keeps no later run out', async () => {
+    const [runs, fn] = controlled();
+    const f = (await members.join(server)).memoize(fn, { ...TAGGED, name: 'f' });
+    const early = Promise.all([f(), f()]);
+    await runs.nth(0);
+    await f.cache_invalidate('t');
+    const late = f();
+    await runs.nth(1);
+    runs[0].resolve('old');
+    await early;
+    runs[1].resolve('new');
+    expect([await late, await f.cache_peek()]).toEqual(['new', 'new']);
+  });
+
   test('nested calls in a busy process keep nothing stale through invalidations by another', async () => {
     const fleet = await members.join(server);
     let truth = 0;

@@ -103,6 +103,27 @@ describe.each([
     expect([seen, keysOf('l')]).toEqual([['run 0', 'run 0', 'run 1'], []]);
   });
 
+  test('a call shares the failure of a refresh that fails before Redis has answered', async () => {
+    const [runs, fn] = controlled();
+    const f = await memoized(fn);
+    const refreshed = f.cache_refresh().catch(String);
+    await runs.nth(0);
+    const call = f().catch(String);
+    runs[0].reject('down');
+    expect([await refreshed, await call, f.cache_info().hits]).toEqual(['down', 'down', 1]);
+  });
+
+  test('a background refresh that outlasts the old value is stored', async () => {
+    const [runs, fn] = controlled();
+    const f = await memoized(fn, { ...OLD_EXPIRES, stale_while_revalidate: 1000 });
+    await f.cache_set([], 'old');
+    await sleep(5);
+    expect(await f()).toBe('old');
+    await until(() => keysOf('[el]').length === 0);
+    runs[0].resolve('new');
+    await until(() => f.cache_has());
+  });
+
   describe.each([
     ['a number', 150],
     ['a function', () => 150],
@@ -142,7 +163,16 @@ describe.each([
       expect([await f(), await f(), await f.cache_refresh(), await f(), f.errors]).toEqual([1, 1, 2, 2, []]);
     });
 
-    /** Blocks in a process of its own until `meanwhile` has ended. Gives its result and its number of faults. */
+    test('is stored though others block after it, and as the first thing that a fleet does', async () => {
+      const f = await memoized((key) => (block(200), key), { lease: 100, maxsize: 0 });
+      await Promise.all([f.cache_refresh(0), f(1), f(2)]);
+      expect([await Promise.all([0, 1, 2].map((key) => f.cache_peek(key))), f.errors]).toEqual([
+        [0, 1, 2],
+        [],
+      ]);
+    });
+
+    /** Blocks in a process of its own until `meanwhile` has ended. Gives its result, or its error's code. */
     async function blocking(meanwhile, member = 'call') {
       const main = async (fleet, [options, member]) => {
         const stop = () => (process.send('running'), process.kill(process.pid, 'SIGSTOP'), 'blocked');
