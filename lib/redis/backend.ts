@@ -11,7 +11,7 @@ import { type Connection, EVERYTHING } from './connection';
 import type { Lookup } from './inputs';
 import { type Attempt, type LeaseContext, NO_LEASE, RedisLease, refusedLease } from './lease';
 import { digestOf, labelOf, spell } from './names';
-import { LONGEST_CLOSURE } from './scripts';
+import { LONGEST_CLOSURE } from './scripts/common';
 import type { Address, Question, Reply } from './server';
 import { storedFormOf, tooLarge } from './stored-form';
 

@@ -3,7 +3,7 @@ import { clearInterval, clearTimeout, realNow, setInterval, setTimeout } from '.
 import type { Connection } from './connection';
 import { storeError } from './errors';
 import type { Lookup, RunInputs } from './inputs';
-import { GENERATIONS_OUTLAST } from './scripts';
+import { GENERATIONS_OUTLAST } from './scripts/common';
 import { Commit, type Reply, type Run } from './server';
 import { type Storing, storedFormOf, tooLarge } from './stored-form';
 import type { Watcher } from './watchers';

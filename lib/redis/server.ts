@@ -2,7 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { Client } from './clients';
 import { storeError } from './errors';
 import { BUCKETS } from './names';
-import { CALL_SCRIPT, LABEL_SCRIPT } from './scripts';
+import { CALL_SCRIPT } from './scripts/call-script';
+import { LABEL_SCRIPT } from './scripts/label-script';
 import { ServerHealth } from './server-health';
 
 /** Where a call's entry is. Its labels are those of its function and tags. */

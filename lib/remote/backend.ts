@@ -63,7 +63,7 @@ export interface Outdatable {
 
 /** One function's way to its store. `Key` is the backend's own form of a key. */
 export interface Backend<Key> {
-  /** Whether the members give promises. If not, only `acquire` and a lease may, and only for an async function. */
+  /** Whether its methods give promises. If not, only `acquire` and a lease may, and only for an async function. */
   readonly answersLater: boolean;
   /** Whether the options leave no room for any entry, so that no key need be made. */
   readonly keepsNothing?: boolean;

@@ -269,14 +269,14 @@ export class RemoteCache<Key> implements Cache {
     );
   }
 
-  /** As `keyed`, for a member. Where the members give promises, its errors become rejections. */
+  /** As `keyed`, for a `cache_` method. Where those give promises, its errors become rejections. */
   private withKey<T>(
     self: unknown,
     args: List,
     otherwise: T,
     action: (call: Call, offset: Offset) => Later<T>,
   ): Later<T> {
-    const member = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
-    return this.backend.answersLater ? (promising(member)() as Promise<T>) : member();
+    const method = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
+    return this.backend.answersLater ? (promising(method)() as Promise<T>) : method();
   }
 }
