@@ -175,8 +175,8 @@ export class RedisLease implements Lease {
   private checkInputs(): void {
     const generations = this.inputs.takeUnchecked();
     if (generations.length === 0) return;
-    const checks = [this.areInputsCurrent ?? true, this.context.connection.server.areCurrent(generations)];
-    this.areInputsCurrent = Promise.all(checks).then((answers) => answers.every(Boolean));
+    const [before, now] = [this.areInputsCurrent, this.context.connection.server.areCurrent(generations)];
+    this.areInputsCurrent = before?.then((wereCurrent) => wereCurrent && now) ?? now;
   }
 
   private tooLate(): Error {

@@ -47,14 +47,19 @@ describe.each(['node-redis', 'ioredis', 'iovalkey'])('%s', (clientName) => {
     await sameClient.close();
   });
 
-  test('a user with just the rights in the manual can do everything', async () => {
-    server = await startServer();
-    const [, rights] = /^ACL SETUSER app on >\S+ (.*)$/m.exec(
-      fs.readFileSync(`${__dirname}/../../docs/redis.md`, 'utf8'),
-    );
-    server.cli('acl', 'setuser', 'app', 'on', '>word', ...rights.split(' '));
-    const join = () =>
-      members.join(server, { prefix: 'shop', lease: 300 }, { username: 'app', password: 'word' });
+  test.each([
+    ['one server', startServer],
+    ['a cluster', startCluster],
+  ])('on %s, a user with just the rights in the manual can do everything', async (_, start) => {
+    server = await start();
+    const nodes = server.nodes ?? [server];
+    const manual = fs.readFileSync(`${__dirname}/../../docs/redis.md`, 'utf8');
+    const rights = /^ACL SETUSER app on >\S+ (.*)$/m.exec(manual)[1].split(' ');
+    if (server.nodes) rights.push(...manual.match(/\+(cluster\|\w+|asking)/g));
+    for (const node of nodes) node.cli('acl', 'setuser', 'app', 'on', '>word', ...rights);
+    const user = { username: 'app', password: 'word' };
+    const login = server.nodes ? { [clientName === 'node-redis' ? 'defaults' : 'redisOptions']: user } : user;
+    const join = () => members.join(server, { prefix: 'shop', lease: 300 }, login);
     const fleets = [await join(), await join()];
     const [f, g] = fleets.map((fleet) => fleet.memoize(() => sleep(1300, 'ran'), OPTIONS));
     expect(await Promise.all([f(), g()])).toEqual(['ran', 'ran']);
@@ -64,7 +69,12 @@ describe.each(['node-redis', 'ioredis', 'iovalkey'])('%s', (clientName) => {
     );
     expect(fleets.flatMap(({ errors }) => errors)).toEqual([]);
     // The clients ask for these of their own accord, and do without them.
-    const refused = [...server.cli('acl', 'log').matchAll(/^object\n(.*)$/gm)].map(([, name]) => name);
+    const refused = [
+      ...nodes
+        .map((node) => node.cli('acl', 'log'))
+        .join('\n')
+        .matchAll(/^object\n(.*)$/gm),
+    ].map(([, name]) => name);
     expect(refused.filter((name) => !/^client/.test(name))).toEqual([]);
   });
 
@@ -94,7 +104,7 @@ describe.each(['node-redis', 'ioredis', 'iovalkey'])('%s', (clientName) => {
       server = await startCluster();
       const fleet = await members.join(server, {}, { enableAutoPipelining: true, keyPrefix: 'app:' });
       const f = fleet.memoize((key) => key, { ...OPTIONS, maxsize: 0 });
-      for (const _ of range(3)) await Promise.all(range(50).map((key) => f(key)));
+      for (let round = 0; round < 3; round++) await Promise.all(range(50).map((key) => f(key)));
       expect([f.cache_info().misses, server.nodes[0].cli('randomkey')]).toEqual([
         50,
         expect.stringMatching(/^app:/),
