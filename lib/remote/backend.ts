@@ -45,6 +45,8 @@ export type Grant =
   | { readonly found: Found; readonly isStale?: boolean; readonly lease?: Lease | undefined }
   /** Run the function. The old value may cover a failure. */
   | { readonly found?: undefined; readonly lease: Lease; readonly old?: Found | undefined }
+  /** The call has waited for a run in this thread, and fails as that did. */
+  | { readonly found?: undefined; readonly lease?: undefined; readonly failure: { readonly error: unknown } }
   /** The run that the call waited for had no result for it, so it must start again from its key. */
   | undefined;
 
@@ -61,7 +63,7 @@ export interface Outdatable {
 
 /** One function's way to its store. `Key` is the backend's own form of a key. */
 export interface Backend<Key> {
-  /** Whether the members give promises. If not, only `acquire` and a lease may, and only for an async function. */
+  /** Whether its methods give promises. If not, only `acquire` and a lease may, and only for an async function. */
   readonly answersLater: boolean;
   /** Whether the options leave no room for any entry, so that no key need be made. */
   readonly keepsNothing?: boolean;
@@ -84,6 +86,8 @@ export interface Backend<Key> {
    */
   namesOf?(key: Key): readonly string[];
   readonly directory?: TagDirectory<Outdatable>;
+  /** Tells such a backend that the load or copy for this key serves a later call, which does not ask the store. */
+  noteReuse?(key: Key): void;
 
   has(key: Key): Later<boolean>;
   peek(key: Key): Later<Found | undefined>;

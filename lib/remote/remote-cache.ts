@@ -166,6 +166,7 @@ export class RemoteCache<Key> implements Cache {
     this.loader.counts.hits++;
     this.copies.store.use(copy.slot);
     this.backend.noteHit?.(copy);
+    this.backend.noteReuse?.(copy.key as Key);
     if (this.copier !== undefined || !this.settings.async) return this.present(copy.kept);
     return (copy.promise ??= lastingPromise(copy.kept));
   }
@@ -177,9 +178,10 @@ export class RemoteCache<Key> implements Cache {
     if (earlier?.promise !== undefined) {
       loader.counts.hits++;
       earlier.callers++;
+      this.backend.noteReuse?.(earlier.key as Key);
       return this.presentLater(earlier.promise);
     }
-    const copy = copies.begin(names);
+    const copy = copies.begin(request.key, names);
     let outcome: Later<Outcome>;
     try {
       outcome = this.settings.async ? loader.loadAsync(request) : loader.load(request);
@@ -250,7 +252,11 @@ export class RemoteCache<Key> implements Cache {
 
   private copyOf({ parts }: Call, offset: Offset): Copy | undefined {
     const { store } = this.copies;
-    return this.copies.at(this.isPlain(parts) ? store.find(parts) : store.cells.locateWritten(false, offset));
+    const copy = this.copies.at(
+      this.isPlain(parts) ? store.find(parts) : store.cells.locateWritten(false, offset),
+    );
+    if (copy !== undefined) this.backend.noteReuse?.(copy.key as Key);
+    return copy;
   }
 
   /** Runs `action` on a call's written key. Gives `otherwise` if there can be none. */
@@ -263,14 +269,14 @@ export class RemoteCache<Key> implements Cache {
     );
   }
 
-  /** As `keyed`, for a member. Where the members give promises, its errors become rejections. */
+  /** As `keyed`, for a `cache_` method. Where those give promises, its errors become rejections. */
   private withKey<T>(
     self: unknown,
     args: List,
     otherwise: T,
     action: (call: Call, offset: Offset) => Later<T>,
   ): Later<T> {
-    const member = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
-    return this.backend.answersLater ? (promising(member)() as Promise<T>) : member();
+    const method = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
+    return this.backend.answersLater ? (promising(method)() as Promise<T>) : method();
   }
 }

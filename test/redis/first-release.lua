@@ -1,9 +1,4 @@
-/**
- * All that runs in Redis. docs/redis.md describes the keys. For a call they are its entry, its lease, and the
- * generations of its labels, all in one slot. The arguments are the step and the caller's token, and then each
- * step's own.
- */
-export const SCRIPT = `
+-- The script of the first release, unchanged. Processes that run it must be able to share a Redis with ours.
 local step, token = ARGV[1], ARGV[2]
 local ENTRY, LEASE = KEYS[1], KEYS[2]
 
@@ -113,4 +108,3 @@ end
 redis.call('SET', LEASE, token .. ' ' .. currentStamp(lease) .. (owner and ' 1' or ' 0'), 'PX', lease)
 keepGenerations(lease)
 return { 'run', left, body }
-`;
