@@ -1,7 +1,7 @@
 import type { Later } from '../cache/cache';
 import type { Call } from '../cache/call';
 import { forBackground } from '../cache/copy-arguments';
-import type { Policy } from '../cache/policy';
+import { NOT_KEPT, type Policy } from '../cache/policy';
 import { watchArguments } from '../cache/watch-arguments';
 import type { List } from '../keys/tuples';
 import type { Settings } from '../options/settings';
@@ -87,14 +87,11 @@ export class Loader<Key> {
     return refusePromise(value);
   }
 
-  /** Takes a value apart, which throws unless it is data, and asks for its life. */
-  prepare(value: unknown, args: List): Result {
+  /** Takes a value apart, which throws unless it is data. Its life is asked for if there are arguments to ask with. */
+  prepare(value: unknown, args: List | undefined): Result {
     const blueprint = blueprintOf(value);
-    return {
-      kept: this.settings.copy === true ? blueprint : value,
-      blueprint,
-      life: this.policy.lifeOf(value, args),
-    };
+    const life = args === undefined ? NOT_KEPT : this.policy.lifeOf(value, args);
+    return { kept: this.settings.copy === true ? blueprint : value, blueprint, life };
   }
 
   private run(lease: Lease, request: Request<Key>, old?: Found): NonNullable<Outcome> {
@@ -130,19 +127,13 @@ export class Loader<Key> {
       const value = await running;
       isOfRun = false;
       isOutdated = areUnchanged?.() === false;
-      result = isOutdated ? this.unwanted(value) : this.prepare(value, call.args);
+      result = this.prepare(value, isOutdated ? undefined : call.args);
       isOutdated ||= request.isOutdated();
     } catch (error) {
       return this.recover(error, isOfRun, await lease.release(error, isOfRun), old);
     }
     if (isOutdated) await lease.discard(result.kept);
     return { kept: result.kept, expires: isOutdated ? 0 : await lease.commit(result) };
-  }
-
-  /** As `prepare`, for a value that will not be stored. `ttl` is not asked, since it would get changed arguments. */
-  private unwanted(value: unknown): Result {
-    const blueprint = blueprintOf(value);
-    return { kept: this.settings.copy === true ? blueprint : value, blueprint, life: 0 };
   }
 
   /** Gives the old value in place of a failure of the function, if it may. */

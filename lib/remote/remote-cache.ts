@@ -80,13 +80,13 @@ export class RemoteCache<Key> implements Cache {
   }
 
   has(self: unknown, args: List): Later<boolean> {
-    return this.withKey(self, args, false, (call, offset) =>
+    return this.member(self, args, false, (call, offset) =>
       this.copyOf(call, offset) ? true : this.backend.has(this.backend.keyOf(offset, call)),
     );
   }
 
   peek(self: unknown, args: List): unknown {
-    return this.withKey<unknown>(self, args, undefined, (call, offset) =>
+    return this.member<unknown>(self, args, undefined, (call, offset) =>
       andThen(this.copyOf(call, offset) ?? this.backend.peek(this.backend.keyOf(offset, call)), (found) => {
         const value = found && this.present(found.kept);
         return found && this.settings.async ? Promise.resolve(value) : value;
@@ -96,12 +96,12 @@ export class RemoteCache<Key> implements Cache {
 
   delete(self: unknown, args: List): Later<boolean> {
     const { backend } = this;
-    return this.withKey(self, args, false, (call, offset) => backend.delete(backend.keyOf(offset, call)));
+    return this.member(self, args, false, (call, offset) => backend.delete(backend.keyOf(offset, call)));
   }
 
   set(self: unknown, args: List, value: unknown): Later<void> {
     const { backend, loader } = this;
-    return this.withKey<void>(self, args, undefined, (call, offset) => {
+    return this.member<void>(self, args, undefined, (call, offset) => {
       const key = backend.keyOf(offset, call);
       if (!backend.answersLater || !isPromise(value)) return backend.set(key, loader.prepare(value, args));
       const laterArgs = this.policy.readsArguments ? copyArguments(args, this.settings) : args;
@@ -269,14 +269,14 @@ export class RemoteCache<Key> implements Cache {
     );
   }
 
-  /** As `keyed`, for a `cache_` method. Where those give promises, its errors become rejections. */
-  private withKey<T>(
+  /** As `keyed`, for a member. Where those give promises, its errors become rejections. */
+  private member<T>(
     self: unknown,
     args: List,
     otherwise: T,
     action: (call: Call, offset: Offset) => Later<T>,
   ): Later<T> {
-    const method = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
-    return this.backend.answersLater ? (promising(method)() as Promise<T>) : method();
+    const act = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
+    return this.backend.answersLater ? (promising(act)() as Promise<T>) : act();
   }
 }

@@ -1,3 +1,5 @@
+const { randomUUID } = require('node:crypto');
+const { playModel } = require('../scenarios/model');
 const { playScenarios } = require('../scenarios/play');
 const { useMembers } = require('./members');
 const { startCluster, startServer } = require('./servers');
@@ -12,11 +14,14 @@ describe.each([
   afterAll(() => server.stop());
   const members = useMembers(clientName);
 
-  playScenarios({
+  const store = {
+    refuses: ['state', 'timeout'],
     kind: 'redis',
     async memoize(fn, options) {
       fleet = await members.join(server);
-      return fleet.memoize(fn, { name: 'f', ttl: 60_000, ...options });
+      // The first call waits for the subscription.
+      await fleet.memoize(Number, { name: 'first', ttl: 1 })();
+      return fleet.memoize(fn, { name: randomUUID(), ttl: 60_000, ...options });
     },
     async drain() {
       // A step of the script may lead to another.
@@ -25,5 +30,7 @@ describe.each([
         await Promise.all((fleet.client.nodes?.() ?? [fleet.client]).map((node) => node.ping()));
       }
     },
-  });
+  };
+  playScenarios(store);
+  playModel(store, 40);
 });

@@ -42,14 +42,32 @@ const steps = fc.array(
   { maxLength: 25, size: 'max' },
 );
 
-/** Gives what each step has led to. The runs that are left at the end hang. */
-async function play(wrap, story, drain) {
+const isAnswered = (step) => 'result' in step || 'error' in step;
+const isRefresh = (step) => step.type === 'cache_refresh' || isAnswered(step);
+
+/** The table of scenarios has these two. `runs` are those under way for the step's key. */
+function isKnownDifference(kind, f, type, runs, seen) {
+  if (type === 'call') return runs.length > 1 && (kind === 'redis' || 'ttl_function' in f.cache_parameters());
+  return (
+    kind === 'redis' &&
+    type.startsWith('cache_') &&
+    seen.some((step) => step.sharesRefresh && !isAnswered(step))
+  );
+}
+
+/** Gives what each step has led to. The runs that are left hang until the story is over. */
+async function play(wrap, story, kind, drain) {
   const [pending, seen] = [[], []];
-  const f = await wrap(async () => pending[pending.push(deferred()) - 1].promise);
+  const f = await wrap(
+    async (id) => pending[pending.push({ ...deferred(), id, step: seen.at(-1) }) - 1].promise,
+  );
   for (const [at, { type, n }] of story.entries()) {
     const note = { type };
     const id = n % 4 === 0 ? 2 : 1;
     const value = 5 * at + (n % 5);
+    const runs = pending.filter((run) => run.id === id);
+    if (isKnownDifference(kind, f, type, runs, seen)) continue;
+    if (type === 'call') note.sharesRefresh = runs.some((run) => isRefresh(run.step));
     seen.push(note);
     if (type === 'fulfil' || type === 'reject') {
       pending
@@ -66,11 +84,11 @@ async function play(wrap, story, drain) {
     if (type === 'fulfil' || type === 'cache_set') await sleep(3);
     note.running = pending.length;
   }
+  const whileHung = structuredClone(seen);
+  // Redis counts a call that waits only once it is answered.
+  for (; pending.length > 0; await drain()) pending.shift().resolve(2);
   const { hits, misses, errors, stale } = f.cache_stats();
-  const ending = structuredClone({ seen, hits, misses, errors, stale });
-  // A waiter would keep the process alive.
-  for (; pending.length > 0; await drain()) pending.splice(0).forEach((run) => run.resolve(2));
-  return ending;
+  return { whileHung, seen, hits, misses, errors, stale };
 }
 
 /** Defines the test for a store, as play.js describes one. */
@@ -82,8 +100,10 @@ function playModel(store, stories) {
       steps,
       async (options, story) => {
         const inMemory = (fn) => memoize(fn, { ...options, timeout: undefined });
-        const expected = await play(inMemory, story, () => new Promise(setImmediate));
-        expect(await play((fn) => store.memoize(fn, options), story, store.drain)).toEqual(expected);
+        const expected = await play(inMemory, story, store.kind, () => new Promise(setImmediate));
+        expect(await play((fn) => store.memoize(fn, options), story, store.kind, store.drain)).toEqual(
+          expected,
+        );
       },
     );
     await fc.assert(property, {

@@ -58,7 +58,7 @@ function playScenarios(store) {
     for (const [name, { options = {}, play, expected, except = {}, counts = {} }] of Object.entries(
       scenarios,
     )) {
-      const refused = store.refuses?.find((option) => option in options);
+      const refused = store.refuses.find((option) => option in options);
       if (refused !== undefined) {
         test(`${name}: refused`, async () => {
           await expect(toolsFor(store, options)).rejects.toEqual(
@@ -67,7 +67,7 @@ function playScenarios(store) {
         });
         continue;
       }
-      (store.unmended?.test(name) ? test.failing : test)(name, async () => {
+      test(name, async () => {
         const tools = await toolsFor(store, options);
         expect(await play(tools)).toEqual(store.kind in except ? except[store.kind] : expected);
         expect({ ...tools.f.cache_stats(), runs: tools.runs.length }).toMatchObject(counts);

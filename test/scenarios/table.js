@@ -204,6 +204,23 @@ const refreshes = {
     },
     expected: ['miss', 'miss', 'refresh', 'refresh'],
   },
+  'a call shares one of several refreshes of an expired entry': {
+    options: { ttl: OLD_EXPIRES },
+    async play({ expire, call, refresh, run }) {
+      await expire('old');
+      const refreshed = [refresh()];
+      await run(0).started();
+      refreshed.push(refresh());
+      await run(1).started();
+      const joined = call();
+      await run(0).gives('first');
+      await refreshed[0];
+      await run(1).gives('second');
+      return joined;
+    },
+    expected: 'second',
+    except: { threads: 'first', redis: 'first' },
+  },
   'a refresh whose result is not to be kept drops the stored value, but no later refresh': {
     options: { ttl: (value) => (value === 'unwanted' ? 0 : MINUTE) },
     async play({ set, refresh, run, peek }) {
@@ -271,6 +288,21 @@ const changesDuringARun = {
       return [meanwhile, await Promise.all(outcomes), await peek()];
     },
     expected: ['set', ['miss', 'refresh'], 'set'],
+  },
+  'a call that shares a refresh gets its result, though the key is deleted meanwhile': {
+    async play({ f, call, refresh, run, runs, sleep }) {
+      const refreshed = refresh();
+      await run(0).started();
+      const joined = call();
+      await sleep(50);
+      await f.cache_delete(1);
+      await run(0).gives('refresh');
+      await Promise.race([joined, sleep(1000)]);
+      if (runs.length > 1) await run(1).gives('its own');
+      return [await refreshed, await joined];
+    },
+    expected: ['refresh', 'refresh'],
+    except: { redis: ['refresh', 'its own'] },
   },
   'a change to another key disturbs no run': {
     async play({ f, call, run, peek }) {
