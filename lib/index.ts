@@ -1,8 +1,7 @@
 import { whyNoAddon } from './engine/addon';
 import { chosenEngine } from './engine/chosen';
 import { warn } from './support/errors';
-// It takes the timers now, since a test may have faked them by the time that `shared` is first used.
-import './support/real-time';
+import { realTimers } from './support/real-time';
 import type { Memoizer } from './types';
 import {
   JAVASCRIPT_DEFAULTS,
@@ -13,6 +12,9 @@ import {
 } from './wrap/memoizer';
 
 export * from './wrap/common';
+
+// A test may have faked the timers by the time that `shared` is first used, so they are taken now.
+realTimers();
 
 function createRuntime(): Runtime {
   if (whyNoAddon !== undefined) {

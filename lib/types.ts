@@ -303,9 +303,20 @@ export type CachedAsync<F extends AnyFunction, Receiver extends unknown[] = []> 
   AsyncMembers<F, Receiver> &
   Omit<F, keyof CacheMembers<AnyFunction>>;
 
-type WrappedAsync<F extends AnyFunction, Method> = [Method] extends [true]
-  ? CachedAsync<F, [instance: ThisParameterType<F>]>
-  : CachedAsync<F>;
+/** A function's type with its type parameters replaced by their constraints. */
+type Erased<F extends AnyFunction> = ((this: ThisParameterType<F>, ...args: Parameters<F>) => ReturnType<F>) &
+  Pick<F, keyof F>;
+
+/** Whether a function's result depends on its type parameters, which `Promised` would lose. */
+type Generality<F extends AnyFunction> = {
+  one: Leniently<[Erased<F>] extends [F] ? 'yes' : any, 'fixed', 'generic'>;
+  many: 'fixed';
+}[Signatures<F>];
+
+type WrappedAsync<F extends AnyFunction, Method> = {
+  fixed: [Method] extends [true] ? CachedAsync<F, [instance: ThisParameterType<F>]> : CachedAsync<F>;
+  generic: Wrapped<F, Method>;
+}[Generality<F>];
 
 /**
  * Chooses by a condition that gives `'yes'` or `any`. While type parameters leave the condition open, this counts

@@ -26,9 +26,20 @@ onBothEngines(({ memoize, clru_cache, define_key }) => {
     'a Date': [(page) => new Date(page), (q) => q.getTime(), (q, page) => q.setTime(page)],
     'a Buffer': [(page) => Buffer.from([page]), (q) => q.readUInt8(), (q, page) => (q[0] = page)],
     'a typed array': [(page) => Float64Array.of(page), (q) => q[0], (q, page) => (q[0] = page)],
-    'a URL': [(page) => new URL(`a:${page}`), (q) => +q.pathname, (q, page) => (q.href = `a:${page}`)],
   };
   const INSTANCE = [(page) => new Page(page), (q) => q.page, (q, page) => (q.page = page)];
+  const URLS = [(page) => new URL(`a:${page}`), (q) => +q.pathname, (q, page) => (q.href = `a:${page}`)];
+  class Hashed {
+    constructor(page) {
+      this.page = page;
+    }
+    hashCode() {
+      return this.page;
+    }
+    equals(other) {
+      return other.page === this.page;
+    }
+  }
   const PAGES = [1, 2, 3];
 
   /** Asks for each page with one object, over expired entries. Gives what is stored afterwards. */
@@ -59,10 +70,63 @@ onBothEngines(({ memoize, clru_cache, define_key }) => {
 
   test.each([
     ['an instance with define_key', INSTANCE, { objects: 'value' }],
+    ['a URL', URLS, { objects: 'value' }],
+    ['an instance with hashCode', INSTANCE.with(0, (page) => new Hashed(page)), { objects: 'value' }],
     ['a record under key', KINDS['a record'], { key: (q) => q.page }],
     ['an instance under key', INSTANCE, { key: (q) => q.page }],
   ])('a background refresh is not stored once %s has changed', async (_, kind, options) => {
     expect(await revalidateInLoop(kind, options)).toEqual([undefined, undefined, undefined]);
+  });
+
+  test.each([
+    ['a frozen constant', Object.freeze({ name: 'eu' })],
+    ['an object with methods', { name: 'db', query() {} }],
+  ])('a background refresh gets %s itself', async (_, given) => {
+    const seen = [];
+    const f = clru_cache(async (q) => seen.push(q), { ttl: 0, stale_while_revalidate: 1e6 });
+    await f(given);
+    await f(given);
+    expect(seen.map((q) => q === given)).toEqual([true, true]);
+  });
+
+  test('a background refresh is not stored if its argument changes back, and the next call waits', async () => {
+    const [read, end] = [deferred(), deferred()];
+    const load = async (q) => {
+      await read.promise;
+      const { page } = q;
+      return end.promise.then(() => `rows ${page}`);
+    };
+    const rows = memoize(load, { key: (q) => q.page, ttl: 0, stale_while_revalidate: 1e6 });
+    const q = { page: 1 };
+    rows.cache_set([q], 'old');
+    await turn();
+    expect(await rows(q)).toBe('old');
+    q.page = 2;
+    read.resolve();
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    q.page = 1;
+    end.resolve();
+    await turn();
+    expect(await rows(q)).toBe('rows 1');
+  });
+
+  test('a function that changes its key after it awaits is warned of, once', async () => {
+    const warning = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    const f = clru_cache(async function search(q) {
+      await null;
+      q.limit ??= 10;
+    });
+    for (let i = 0; i < 3; i++) await f({ text: 'a' });
+    expect(warning.mock.calls).toEqual([
+      [expect.stringMatching(/search is not cached/), { code: 'FASTCACHE_ARGUMENT_CHANGED' }],
+    ]);
+    warning.mockRestore();
+  });
+
+  test('a function that changes its key before it awaits is stored', async () => {
+    const f = memoize(async (ids) => ids.sort(), { key: (ids) => ids.join() });
+    await f([2, 1]);
+    expect(f.cache_has([2, 1])).toBe(true);
   });
 
   describe.each([

@@ -67,6 +67,16 @@ onBothEngines(({ memoize, cache_of, clear_all }, entry) => {
     expect(freed).toBe(20_000);
   });
 
+  test('a large cache evicts no live entry while expired ones take up room', () => {
+    const clock = { now: 0 };
+    jest.spyOn(performance, 'now').mockImplementation(() => clock.now);
+    const f = memoize((key) => key, { maxsize: 20_000, ttl: (key) => (key < 19_000 ? HOUR : 10) });
+    for (let key = 0; key < 20_000; key++) f(key);
+    clock.now = 10;
+    for (let key = 1; key <= 1000; key++) f(-key);
+    expect(f.cache_stats()).toMatchObject({ evictions: 0, expirations: 1000 });
+  });
+
   describe('old values', () => {
     test('none is served after clear_all', async () => {
       const { f, runs, clock, settled } = staged({ ttl: 10, stale_if_error: 1000 });
@@ -110,6 +120,7 @@ onBothEngines(({ memoize, cache_of, clear_all }, entry) => {
       ['the object', (_, socket) => socket],
       ['its promise', (f) => f()],
       ['a slow promise of it', (_, socket) => turn().then(() => socket)],
+      ['the object, twice in a row,', (f, socket) => (f.cache_set([], socket), socket)],
     ])('spares the stored object of an async function when %s is set', async (_, again) => {
       const [socket, dispose] = [{}, jest.fn()];
       const f = memoize(async () => socket, { dispose });
@@ -240,6 +251,19 @@ onBothEngines(({ memoize, cache_of, clear_all }, entry) => {
       };
       expect(inChild(main, [entry, options, step]) / 50_000).toBeLessThan(16);
     });
+
+    test.each(['{ weak: true, maxsize: 5 }', '{ method: true, ttl: 1e6 }'])(
+      'dropped functions with %s are collected, though the event loop never turns',
+      (options) => {
+        const main = ([entry, options]) => {
+          const wrap = (document) => require(entry).memoize(() => document.length, eval(`(${options})`));
+          for (let i = 0; i < 1000; i++) wrap(new Array(10_000).fill(i)).call({}, {});
+          globalThis.gc();
+          return process.memoryUsage().heapUsed / 2 ** 20;
+        };
+        expect(inChild(main, [entry, options])).toBeLessThan(20);
+      },
+    );
 
     test.each(["invalidate('another tag')", "invalidate('row')", 'clear_all()'])(
       'dropped functions are collected though each collection follows %s',

@@ -88,6 +88,7 @@ onBothEngines(({ clru_cache, lru_cache, memoize, version }, entry) => {
     expect(() => memoize({ default: double }, { ttl: 5 })).toThrow(
       errorWith('INVALID_ARGUMENT', /default export/),
     );
+    expect(() => memoize({ default: double })).toThrow(/default export/);
     expect(() => memoize({}, double)).toThrow(errorWith('INVALID_ARGUMENT', /comes first/));
     expect(() => memoize(double, double)).toThrow(errorWith('INVALID_OPTION', /key:/));
     expect(() => memoize(async () => {}, { async: false })).toThrow(errorWith('INVALID_OPTION', /'async'/));

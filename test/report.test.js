@@ -79,6 +79,8 @@ describe.each(['fastcache', 'fastcache/pure'])('%s gives the reason why calls mi
     ['keptOutLater', 'async () => 1', '{ ttl: () => 0, key: (n) => n }', '', /are kept out by the ttl/],
     ['off', '() => 1', '{ maxsize: 0 }', '', /maxsize 0/],
     ['stateful', '() => 1', '{ state }', 'state.round = i', /state changes/],
+    ['statefulByKey', '() => 1', '{ state, key: (n) => n }', 'state.round = i', /state changes/],
+    ['uncopied', '() => () => 1', '{ copy: true, key: (n) => n }', '', /are not stored/],
     ['small', '() => 1', '{ maxsize: 2 }', 'i === 50 && f.cache_clear()', /too small/],
   ];
   if (entry === 'fastcache') {

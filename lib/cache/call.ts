@@ -8,6 +8,8 @@ export interface Call {
   readonly args: List;
   /** What is keyed: the arguments, or what the option `key` has made of them. */
   readonly parts: List;
+  /** Set if its caller has been answered already. */
+  readonly isBackground?: true;
 }
 
 export function partsOf({ key }: Settings, self: unknown, args: List): List {

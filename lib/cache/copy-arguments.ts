@@ -3,107 +3,74 @@
 import { definitionFor } from '../keys/definitions';
 import { type List, modeOf } from '../keys/tuples';
 import type { Settings } from '../options/settings';
-import { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, isFrozen } from '../support/built-ins';
 import {
-  ARRAY_FIELDS,
-  KIND_NAMES,
-  Kind,
-  bytesOf,
-  isObject,
-  itemsOf,
-  kindOf,
-  timeOf,
-  viewOf,
-} from '../support/kinds';
-import { isOnlyContents, lookalikeOf } from '../support/lookalikes';
-import type { Hashable } from '../types';
+  defineProperty,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  isArray,
+  isFrozen,
+} from '../support/built-ins';
+import { ARRAY_FIELDS, Kind, isObject, itemsOf, kindOf } from '../support/kinds';
+import { type Copier, copierFor } from '../values/copier';
 import type { Call } from './call';
 
 /** With `key`, the arguments may be far larger than the key. No more than this many of their parts are copied. */
 const MOST_PARTS_WITH_KEY = 1000;
 
-type Class = new (source: unknown) => object;
-
-const globalClass = (name: string): Class => Reflect.get(globalThis, name) as Class;
-
-/** The arguments, with a copy of all in them that is keyed by its contents. Instances and functions stay. */
+/**
+ * The arguments, with a copy of the data in them. An instance, a frozen object and an object with methods stay,
+ * since code may know those by their identity.
+ */
 export function copyArguments(args: List, settings: Settings): List {
-  if (modeOf(settings) === 'identity' || !args.some(isObject)) return args;
-  const copier = new ArgumentCopier(settings);
+  if (modeOf(settings) === 'identity') return args;
   try {
-    return args.map((value) => copier.copy(value));
+    return new ArgumentCopier(settings.key ? MOST_PARTS_WITH_KEY : Infinity).copy(args) as List;
   } catch {
     // They are too large, or a proxy in them has thrown. `watchArguments` still keeps a wrong result out.
     return args;
   }
 }
 
-/** The call for a run that goes on after its caller has been answered. */
+/** The call for code that runs after its caller has been answered. */
 export function forBackground<C extends Call>(call: C, settings: Settings): C {
-  // With `key`, the function may rely on the identity of an argument that looks like data.
-  if (settings.key !== undefined) return call;
-  const args = copyArguments(call.args, settings);
-  return { ...call, args, parts: args };
+  // With `key`, that code may rely on the identity of an argument that looks like data.
+  const args = settings.key ? call.args : copyArguments(call.args, settings);
+  return { ...call, args, isBackground: true };
 }
 
 class ArgumentCopier {
   private readonly copies = new Map<object, object>();
-  private room: number;
 
-  constructor(private readonly settings: Settings) {
-    this.room = settings.key === undefined ? Infinity : MOST_PARTS_WITH_KEY;
-  }
+  constructor(private room: number) {}
 
   copy(value: unknown): unknown {
-    if (typeof value !== 'object' || value === null || definitionFor(value)) return value;
-    const { hashCode, equals } = value as Partial<Hashable>;
-    if (typeof hashCode === 'function' && typeof equals === 'function') return value;
+    if (!isObject(value) || isFrozen(value) || definitionFor(value)) return value;
     return this.copies.get(value) ?? this.copyObject(value, kindOf(value));
   }
 
   private copyObject(object: object, kind: Kind): object {
-    switch (kind) {
-      case Kind.Other:
-        return modeOf(this.settings) === 'value' ? this.copyLookalike(object) : object;
-      case Kind.Array:
-        this.spend((object as unknown[]).length);
-        return this.fill(object, (object as unknown[]).slice(), ARRAY_FIELDS);
-      case Kind.Record:
-        return this.copyRecord(object);
-      case Kind.Map:
-      case Kind.Set:
-        return this.copyCollection(object, kind);
-      case Kind.Date:
-        return new Date(timeOf(object));
-      case Kind.RegExp:
-        return Object.assign(new RegExp(object as RegExp), { lastIndex: (object as RegExp).lastIndex });
-      default:
-        return this.copyBytes(object, kind);
-    }
-  }
-
-  private copyLookalike(object: object): object {
-    const lookalike = lookalikeOf(object);
-    if (lookalike === undefined || !isOnlyContents(object, lookalike)) return object;
-    return lookalike === 'Record' ? this.copyRecord(object) : new (globalClass(lookalike))(object);
-  }
-
-  private copyRecord(record: object): object {
-    return this.fill(record, Object.create(getPrototypeOf(record)) as object, Reflect.ownKeys(record));
+    if (kind === Kind.Other) return object;
+    if (kind === Kind.Map || kind === Kind.Set) return this.copyCollection(object, kind);
+    if (kind === Kind.Record)
+      return this.fill(object, Object.create(getPrototypeOf(object)) as object, Reflect.ownKeys(object));
+    if (kind !== Kind.Array) return this.copyWhole(object);
+    this.spend((object as unknown[]).length);
+    return this.fill(object, (object as unknown[]).slice(), ARRAY_FIELDS);
   }
 
   /** Gives a copy its elements and the named properties. No getter is run. */
   private fill(source: object, copy: object, names: readonly PropertyKey[]): object {
     this.spend(names.length);
     this.copies.set(source, copy);
-    if (Array.isArray(copy)) copy.forEach((item, at) => (copy[at] = this.copy(item)));
+    if (isArray(copy)) (copy as unknown[]).forEach((item, at, items) => (items[at] = this.copy(item)));
     for (const name of names) {
       const property = getOwnPropertyDescriptor(source, name);
       if (property === undefined) continue;
+      if (typeof property.value === 'function') return (this.copies.set(source, source), source);
       if ('value' in property) property.value = this.copy(property.value);
       defineProperty(copy, name, property);
     }
-    return isFrozen(source) ? Object.freeze(copy) : copy;
+    return copy;
   }
 
   private copyCollection(collection: object, kind: Kind.Map | Kind.Set): object {
@@ -116,17 +83,14 @@ class ArgumentCopier {
     return copy;
   }
 
-  private copyBytes(object: object, kind: Kind): object {
-    const bytes = bytesOf(viewOf(object, kind));
-    this.spend(bytes.length / 64);
-    const { buffer } = bytes.slice();
-    if (kind === Kind.ArrayBuffer) return buffer;
-    return kind === Kind.Buffer
-      ? globalThis.Buffer.from(buffer)
-      : new (globalClass(KIND_NAMES[kind]))(buffer);
+  /** A Date, a RegExp or binary data holds no other object, so it is copied as a result would be. */
+  private copyWhole(object: object): object {
+    this.spend(((object as Partial<ArrayBuffer>).byteLength ?? 0) / 64);
+    const { copyIn, copyOut } = copierFor(true) as Copier;
+    return copyOut(copyIn(object)) as object;
   }
 
   private spend(parts: number): void {
-    if ((this.room -= parts) < 0) throw new RangeError('The arguments are too large to copy.');
+    if ((this.room -= parts) < 0) throw new RangeError();
   }
 }

@@ -26,7 +26,8 @@ export class Policy {
   readonly pendingLife: number;
   /** How long an entry is kept after it has expired. */
   readonly grace: number;
-  private readonly ttl: AnyFunction | undefined;
+  /** The option `ttl`, if that is a function. It is given the arguments. */
+  readonly ttl: AnyFunction | undefined;
   private readonly tags: AnyFunction | undefined;
   private readonly revalidation: number;
   private readonly fallback: number;
@@ -39,11 +40,6 @@ export class Policy {
     this.tags = tags;
     this.revalidation = stale_while_revalidate;
     this.fallback = stale_if_error;
-  }
-
-  /** Whether `lifeOf` hands the arguments to the user's code. */
-  get readsArguments(): boolean {
-    return this.ttl !== undefined;
   }
 
   /** How long a result is fresh, or NOT_KEPT. */
@@ -66,7 +62,7 @@ export class Policy {
     return this.fallback > 0 && overdue < this.fallback;
   }
 
-  /** How long a background refresh keeps another from starting, where the old value had this life. */
+  /** How long a refresh keeps one in the background from starting, where the old value had this life. */
   patienceFor(life: number): number {
     return life > 0 ? life : LEAST_PATIENCE;
   }

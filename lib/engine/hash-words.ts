@@ -13,8 +13,8 @@ export function absorb(hash: number, word: number): number {
   return mixed ^ (mixed >>> 16);
 }
 
-/** Independent lanes let the CPU work on several words at once. */
-function hashInLanes(words: Int32Array, from: number, to: number): number {
+/** Four independent hashes let the CPU work on several words at once. */
+function hashInParallel(words: Int32Array, from: number, to: number): number {
   let a = SEED;
   let b = SEED;
   let c = SEED;
@@ -31,7 +31,7 @@ function hashInLanes(words: Int32Array, from: number, to: number): number {
 /** The pure engine's hash, seeded at random. */
 export function hashWords(words: Int32Array, from: number, to: number): number {
   const bulk = to - from < LONG_KEY ? 0 : (to - from) & ~3;
-  let hash = bulk === 0 ? SEED : hashInLanes(words, from, from + bulk);
+  let hash = bulk === 0 ? SEED : hashInParallel(words, from, from + bulk);
   for (let at = from + bulk; at < to; at++) hash = absorb(hash, words[at]);
   return absorb(hash, to - from);
 }

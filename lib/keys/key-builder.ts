@@ -1,6 +1,6 @@
 import type { Engine, Table } from '../engine/engine';
 import type { Offset, Scratch } from '../engine/scratch';
-import { failure, warn } from '../support/errors';
+import { failure, isFirstWarning, warn } from '../support/errors';
 import type { Settings } from '../options/settings';
 import type { Hashable, ObjectsMode } from '../types';
 import { Encoder, type Rules } from './encoder';
@@ -20,9 +20,6 @@ interface KeyOwner {
   readonly engine: Engine;
   readonly settings: Settings;
 }
-
-/** The functions that have warned of an unhashable argument. */
-const warned = new WeakSet<KeyOwner>();
 
 /** Writes the keys of one cached function as cells: the state, then the parts. */
 export class KeyBuilder implements Rules {
@@ -76,8 +73,7 @@ export class KeyBuilder implements Rules {
         `Unhashable argument: ${refusal.explain(this.settings)} To run such calls uncached, set unhashable: 'ignore'.`,
       );
     }
-    if (unhashable === 'warning' && running && !warned.has(this.owner)) {
-      warned.add(this.owner);
+    if (unhashable === 'warning' && running && isFirstWarning(this.owner)) {
       warn(
         'FASTCACHE_UNHASHABLE',
         `Unhashable arguments cannot be cached: ${refusal.explain(this.settings)}`,
@@ -137,14 +133,10 @@ export class KeyBuilder implements Rules {
       }
       const walk = new Walk(mode, limit, index === parts.length - 1, identities);
       const refusal = encoder.value(part, walk, 0);
-      if (refusal !== undefined) return refusal.inside(undefined, nameOfPart(index, this.settings));
+      if (refusal !== undefined) return this.atPart(index, refusal);
       limit = walk.limit;
     }
-    if (scratch.top > limit)
-      return new Refusal('tooLarge', parts.at(-1)).inside(
-        undefined,
-        nameOfPart(parts.length - 1, this.settings),
-      );
+    if (scratch.top > limit) return this.atPart(parts.length - 1, new Refusal('tooLarge', parts.at(-1)));
     scratch.close(offset);
     this.identities = identities;
     if (endOfState > offset + 1) this.noteState(offset + 1, endOfState);
@@ -161,10 +153,11 @@ export class KeyBuilder implements Rules {
     if (refusal === undefined) this.largeParts?.shorten(start, mark, walk);
     return refusal?.inside(undefined, 'state');
   }
-}
 
-/** The start of a path in a key. A method's first part stands for its instance. */
-function nameOfPart(index: number, { method, key }: Settings): string {
-  const position = method ? index - 1 : index;
-  return position < 0 ? 'this' : key ? 'key(…)' : `arguments[${position}]`;
+  /** Gives a refusal the start of its path. A method's first part stands for its instance. */
+  private atPart(index: number, refusal: Refusal): Refusal {
+    const { method, key } = this.settings;
+    const position = method ? index - 1 : index;
+    return refusal.inside(undefined, position < 0 ? 'this' : key ? 'key(…)' : `arguments[${position}]`);
+  }
 }

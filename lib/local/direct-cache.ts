@@ -106,7 +106,7 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
     refresh?: Refresh,
   ): unknown {
     const withdraw = (): void => store.withdraw(slot, followed, refresh);
-    if (run) guardArguments(result, run, this.settings, withdraw);
+    if (run) guardArguments(result, run, this, withdraw);
     const fulfilled =
       run && (this.isNew || refresh)
         ? (value: unknown): unknown => {

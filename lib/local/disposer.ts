@@ -36,9 +36,8 @@ export class Disposer {
 
   /** Keeps an entry from being disposed of, if `value` may turn out to be its own. Gives true if so. */
   hold(old: Entry, value: unknown): boolean {
-    const mayBeOwn = isPromise(value)
-      ? old.isPending || isObject(old.value)
-      : isObject(value) && value === old.value;
+    const mayBeOwn =
+      isObject(value) && (old.isPending || (isPromise(value) ? isObject(old.value) : value === old.value));
     if (mayBeOwn) (this.held ??= new Set()).add(old);
     return mayBeOwn;
   }

@@ -115,7 +115,7 @@ export class Entries implements Contents, Observer {
       // This comes before `tags`, whose code may write other keys.
       if (this.cache.settings.state) entry.hasStateChanged = this.store.cells.keys.watchState();
       // A run is indexed from its start, so that an invalidation keeps its result out.
-      if (this.tags) this.index(entry, this.policy.tagsOf(call));
+      if (this.tags) for (const tag of (entry.tags = this.policy.tagsOf(call))) this.tags?.add(entry, tag);
     } catch (error) {
       this.abandon(entry);
       throw error;
@@ -225,11 +225,6 @@ export class Entries implements Contents, Observer {
     this.expiry?.end(entry, reason);
   }
 
-  private index(entry: Entry, tags: string[]): void {
-    entry.tags = tags;
-    for (const tag of tags) this.tags?.add(entry, tag);
-  }
-
   private copyIn(value: unknown, origin: Origin): unknown {
     if (origin === 'run') this.cache.checkFirstResult(value);
     return this.copier === undefined ? value : this.copier.copyIn(value);
@@ -246,7 +241,8 @@ export class Entries implements Contents, Observer {
     }
     const { policy } = this;
     if (!hasValue) {
-      const old = entry.revalidates?.lifetime;
+      const barsRevalidation = entry.refresh && entry.coveredCalls === 0 && policy.mayRevalidate(0);
+      const old = barsRevalidation && this.at(entry.slot)?.lifetime;
       this.expiry?.start(entry, old ? policy.patienceFor(old.duration) : policy.pendingLife);
       return true;
     }
@@ -255,15 +251,8 @@ export class Entries implements Contents, Observer {
     const bytes = life === NOT_KEPT || this.sizes === undefined ? 0 : this.sizes.measure(value);
     this.expiry?.start(entry, life);
     if (life === NOT_KEPT || bytes === undefined) return false;
-    if (this.sizes !== undefined) this.resize(entry, bytes, this.sizes);
+    this.sizes?.resize(entry, bytes);
     return true;
-  }
-
-  private resize(entry: Entry, bytes: number, sizes: Sizes): void {
-    const isHeld = this.holds(entry);
-    if (isHeld) sizes.remove(entry);
-    entry.bytes = bytes;
-    if (isHeld) sizes.add(entry);
   }
 
   /** An entry is in the store, and has its value. This may evict that very entry. */
@@ -275,8 +264,13 @@ export class Entries implements Contents, Observer {
   /** Gives a promise that settles only after the entry has been brought up to date. */
   private follow(entry: Entry, promise: Promise<unknown>, call: LocalCall, origin: Origin): unknown {
     const { cache } = this;
-    if (origin === 'run' && entry.isWanted)
-      guardArguments(promise, call, cache.settings, () => this.discard(entry));
+    if (origin === 'run' && entry.isWanted) {
+      guardArguments(promise, call, cache, () => {
+        // The next refresh in the background would fare no better, so the next call is made to wait for one.
+        if (entry.revalidates) this.drop(entry.revalidates, 'expired');
+        this.discard(entry);
+      });
+    }
     return cache.follower(origin === 'run')(
       promise,
       (value) => this.fulfil(entry, value, call, origin),

@@ -1,6 +1,6 @@
 import type { Cache } from '../cache/cache';
 import { partsOf } from '../cache/call';
-import { copyArguments, forBackground } from '../cache/copy-arguments';
+import { forBackground } from '../cache/copy-arguments';
 import { Policy } from '../cache/policy';
 import { Slot } from '../engine/engine';
 import type { List } from '../keys/tuples';
@@ -33,7 +33,9 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     if (settings.tags || settings.dispose) this.clearListener ??= cachesToClear.enrol(this);
     // In a bounded cache, a collected instance's entries age out by themselves.
     if (settings.weak || (settings.method && settings.maxsize === null))
-      this.ownerWatch ??= new OwnerWatch((entries) => this.contents().dropAll(entries, 'evicted'));
+      this.ownerWatch ??= new OwnerWatch(!!settings.dispose, (entries) =>
+        this.contents().dropAll(entries, 'evicted'),
+      );
     return new Entries(this, this.policy, this.tagListener, this.ownerWatch);
   }
 
@@ -120,8 +122,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     // The caller keeps the value, so it is copied now. `copyIn` may not copy, or only once a promise settles.
     const own = copier && !isPromise(value) ? copier.copyOut(copier.copyIn(value)) : value;
     const result = this.settings.async ? Promise.resolve(own) : own;
-    const laterArgs =
-      this.policy.readsArguments && isPromise(result) ? copyArguments(args, this.settings) : args;
+    const later = this.policy.ttl && isPromise(result) ? forBackground(call, this.settings) : call;
 
     const found = entries.locate(call, true);
     const old = entries.at(found);
@@ -134,7 +135,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     };
     try {
       entry = this.begin(entries, entries.store.reserveForSet(found), call, false);
-      kept = entries.keep(entry, result, { ...call, args: laterArgs }, 'set');
+      kept = entries.keep(entry, result, { ...call, args: later.args }, 'set');
     } finally {
       // No caller has this promise yet, so this must also handle its rejection.
       if (!entry?.isPromise || !derive(kept as Promise<unknown>, release, release)) release();
@@ -163,6 +164,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
   private begin(entries: Entries, slot: Slot, call: LocalCall, isRefresh: boolean): Entry {
     if (!this.isListed) this.clearListener?.add(CLEAR_ALL);
     this.isListed = true;
+    this.ownerWatch?.report();
     return entries.begin(slot, call, isRefresh);
   }
 
@@ -239,6 +241,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
 
   private sweep(steps: number): Entries {
     const entries = this.contents();
+    this.ownerWatch?.report();
     entries.expiry?.sweep(steps);
     entries.flush();
     return this.contents();

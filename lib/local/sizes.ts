@@ -17,7 +17,7 @@ export class Sizes {
   ) {}
 
   get total(): number {
-    if (this.counted !== this.store.size) this.recount();
+    this.catchUp();
     return this.sum;
   }
 
@@ -29,7 +29,7 @@ export class Sizes {
       throw invalidArgument(`The option 'size' must return a number, 0 or more, not ${describe(bytes)}.`);
     }
     // A change that was cut short is mended here, before the next one can hide it.
-    if (this.counted !== this.store.size) this.recount();
+    this.catchUp();
     return bytes > this.most || bytes === Infinity ? undefined : bytes;
   }
 
@@ -43,12 +43,19 @@ export class Sizes {
     this.sum = --this.counted === 0 ? 0 : this.sum - bytes;
   }
 
+  /** Gives an entry its size. A promise is in the store by then, at no size. */
+  resize(entry: Entry, bytes: number): void {
+    if (this.store.values[entry.slot] === entry) this.sum += bytes - entry.bytes;
+    entry.bytes = bytes;
+  }
+
   /** Evicts down to the bound. */
   trim(): void {
     while (this.total > this.most && this.store.size > 0) this.store.evict();
   }
 
-  private recount(): void {
+  private catchUp(): void {
+    if (this.counted === this.store.size) return;
     let sum = 0;
     for (const entry of this.store.values) if (entry !== VACANT) sum += (entry as Entry).bytes;
     this.sum = sum;

@@ -42,7 +42,6 @@ export interface OptionRow extends Values {
 
 const isTime = (value: unknown): boolean => typeof value === 'number' && value >= 0;
 const isWhole = (value: unknown): value is number => Number.isInteger(value) || value === Infinity;
-const isName = (value: unknown): boolean => typeof value === 'string' && value !== '';
 
 function canBeState(value: unknown): boolean {
   if (!isObject(value)) return false;
@@ -68,6 +67,10 @@ const oneOf = (...words: string[]): Values => ({
 
 const FLAG: Values = { accepts: (value) => typeof value === 'boolean', expected: 'true or false' };
 export const FUNCTION: Values = { accepts: (value) => typeof value === 'function', expected: 'a function' };
+const NAME: Values = {
+  accepts: (value) => typeof value === 'string' && value !== '',
+  expected: 'a name that is not empty',
+};
 const TIME: Values = { accepts: isTime, expected: 'milliseconds, 0 or more' };
 
 /** A time that a timer can wait for. */
@@ -148,7 +151,7 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
     needsEntries: true,
   },
   shared: {
-    ...orNull({ accepts: isName, expected: 'a name that is not empty' }),
+    ...orNull(NAME),
     worksIn: ONE_PROCESS,
     shown: 'always',
   },
@@ -203,8 +206,7 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
   },
   weak: { ...FLAG, worksIn: ['memory'], default: false },
   name: {
-    accepts: isName,
-    expected: 'text that stands for the function in all processes',
+    ...NAME,
     worksIn: ['redis'],
     requiredIn: { redis: 'since it stands for the function in all processes' },
   },

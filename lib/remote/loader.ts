@@ -1,8 +1,8 @@
-import type { Later } from '../cache/cache';
+import type { Later, Wrapping } from '../cache/cache';
 import type { Call } from '../cache/call';
 import { forBackground } from '../cache/copy-arguments';
 import { NOT_KEPT, type Policy } from '../cache/policy';
-import { watchArguments } from '../cache/watch-arguments';
+import { watchRun } from '../cache/watch-arguments';
 import type { List } from '../keys/tuples';
 import type { Settings } from '../options/settings';
 import { failure } from '../support/errors';
@@ -31,13 +31,16 @@ export const noCounts = (): Record<'hits' | 'misses' | 'remote_hits' | 'stale' |
  */
 export class Loader<Key> {
   counts = noCounts();
+  private readonly settings: Settings;
 
   constructor(
     private readonly fn: AnyFunction,
-    private readonly settings: Settings,
+    private readonly wrapping: Wrapping,
     private readonly policy: Policy,
     private readonly backend: Backend<Key>,
-  ) {}
+  ) {
+    this.settings = wrapping.settings;
+  }
 
   load(request: Request<Key>): Outcome {
     const grant = this.backend.acquire(request.key, request) as Grant;
@@ -123,10 +126,12 @@ export class Loader<Key> {
     try {
       const running: unknown = this.fn.apply(call.self, call.args as unknown[]);
       lease.detach?.();
-      const areUnchanged = watchArguments(call, this.settings);
+      const haveArgumentsChanged = watchRun(call, this.wrapping);
       const value = await running;
       isOfRun = false;
-      isOutdated = areUnchanged?.() === false;
+      isOutdated = haveArgumentsChanged?.() === true;
+      // The next refresh in the background would fare no better, so the next call is made to wait for one.
+      if (isOutdated && call.isBackground) await this.backend.delete(request.key);
       result = this.prepare(value, isOutdated ? undefined : call.args);
       isOutdated ||= request.isOutdated();
     } catch (error) {

@@ -1,6 +1,6 @@
 import type { Cache, Later, Wrapping } from '../cache/cache';
 import { type Call, partsOf } from '../cache/call';
-import { copyArguments } from '../cache/copy-arguments';
+import { forBackground } from '../cache/copy-arguments';
 import type { Policy } from '../cache/policy';
 import type { Engine } from '../engine/engine';
 import type { Offset } from '../engine/scratch';
@@ -33,7 +33,7 @@ export class RemoteCache<Key> implements Cache {
     this.original = original;
     this.settings = settings;
     this.copies = new Copies(this, backend);
-    this.loader = new Loader(fn, settings, policy, backend);
+    this.loader = new Loader(fn, this, policy, backend);
     this.copier = copierFor(settings.copy);
   }
 
@@ -104,8 +104,8 @@ export class RemoteCache<Key> implements Cache {
     return this.member<void>(self, args, undefined, (call, offset) => {
       const key = backend.keyOf(offset, call);
       if (!backend.answersLater || !isPromise(value)) return backend.set(key, loader.prepare(value, args));
-      const laterArgs = this.policy.readsArguments ? copyArguments(args, this.settings) : args;
-      return value.then((fulfilled) => backend.set(key, loader.prepare(fulfilled, laterArgs)));
+      const later = this.policy.ttl ? forBackground(call, this.settings) : call;
+      return value.then((fulfilled) => backend.set(key, loader.prepare(fulfilled, later.args)));
     });
   }
 

@@ -20,6 +20,9 @@ const ON_FILTER = {
   maxsize: 'kept out by maxsize 0',
 };
 
+const UNFILTERED =
+  'not stored. An argument is unhashable, a result cannot be copied, or the key or its tags change during the run';
+
 /** Why a site does not pay, or pays far less than it could, and what to change. */
 export function adviceFor(site: Site): string | undefined {
   const { calls, misses, hitRate, repeats, unknowns } = site;
@@ -41,10 +44,10 @@ export function adviceFor(site: Site): string | undefined {
   if (site.saved > 0) return undefined;
   if (site.functions > 2 && calls < 3 * site.functions)
     return 'It is wrapped anew for almost every call. Wrap it once, outside.';
-  if (repeats <= NOTABLE * misses)
+  if (repeats <= NOTABLE * misses && !(site.hasState && unknowns > NOTABLE * misses))
     return 'Its calls seldom repeat. Leave out what varies with key, or call it directly.';
   return site.hasState
-    ? 'Its calls repeat, but the state changes between them. Leave out of it what does not matter.'
+    ? `Its calls ${repeats > unknowns ? 'repeat' : 'may repeat'}, but the state changes between them. Leave out of it what does not matter.`
     : 'Its calls repeat, but too few find an entry to pay for the cache.';
 }
 
@@ -52,8 +55,8 @@ export function adviceFor(site: Site): string | undefined {
 function adviceOnLosses(site: Site): string | undefined {
   const { misses, repeats, unknowns, filters, keptOut } = site;
   const [loss, count] = (Object.entries(site.losses) as [Loss, number][]).sort((a, b) => b[1] - a[1])[0];
-  if (filters.size > 0 && keptOut > Math.max(count, NOTABLE * misses))
-    return `Its results are ${[...filters].map((option) => ON_FILTER[option]).join(', or ')}.`;
+  if (keptOut > Math.max(count, NOTABLE * misses))
+    return `Its results are ${[...filters].map((option) => ON_FILTER[option]).join(', or ') || UNFILTERED}.`;
   if (count <= NOTABLE * misses) return undefined;
   if (loss !== 'evicted') return ON_LOSS[loss];
   const keys =

@@ -33,7 +33,9 @@ export class Deadlines<Value> {
   /** Visits the values that are due by `now`, in at most this many steps. */
   sweep(now: number, steps: number, visit: (value: Value, slot: Slot) => void): void {
     if (!(now >= this.soonest)) return;
-    this.list(4 * steps);
+    // A bounded store may be about to evict, so it lists on until it has found a value that is due.
+    do this.list(4 * steps);
+    while (this.store.order && this.firstUnlisted < Infinity && this.heap.soonest > now);
     for (let slot; steps-- > 0 && (slot = this.heap.takeDue(now)) !== undefined;) {
       if (this.dueAt(slot) <= now) visit(this.store.values[slot] as Value, slot);
     }

@@ -37,7 +37,7 @@ export abstract class Slots {
 
   constructor(
     protected readonly capacity: number,
-    private order: Order | undefined,
+    public order: Order | undefined,
     private readonly observer: Observer | undefined,
   ) {}
 

@@ -9,10 +9,15 @@ export const invalidArgument = (message: string): Error => failure('ERR_FASTCACH
 export const invalidOption = (message: string): Error => failure('ERR_FASTCACHE_INVALID_OPTION', message);
 
 type WarningCode =
-  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE' | 'DUPLICATE_NAME'}`;
+  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE' | 'DUPLICATE_NAME' | 'ARGUMENT_CHANGED'}`;
 
 export function warn(code: WarningCode, message: string): void {
   const host: Partial<NodeJS.Process> | undefined = globalThis.process;
   if (typeof host?.emitWarning === 'function') host.emitWarning(message, { code });
   else console.warn(message);
 }
+
+const warned = /* @__PURE__ */ new WeakSet<object>();
+
+/** Whether this is the first time that there is reason to warn about the subject. */
+export const isFirstWarning = (subject: object): boolean => !warned.has(subject) && !!warned.add(subject);

@@ -28,18 +28,11 @@ export const enum Kind {
 }
 
 /** Constructor names by kind. */
+// prettier-ignore
 export const KIND_NAMES: readonly string[] = [
-  ...['', 'Array', 'Object', 'Map', 'Set', 'Date', 'RegExp', 'ArrayBuffer', 'DataView', 'Buffer'],
-  ...[
-    'Uint8Array',
-    'Uint8ClampedArray',
-    'Int8Array',
-    'Uint16Array',
-    'Int16Array',
-    'Uint32Array',
-    'Int32Array',
-  ],
-  ...['Float16Array', 'Float32Array', 'Float64Array', 'BigInt64Array', 'BigUint64Array'],
+  '', 'Array', 'Object', 'Map', 'Set', 'Date', 'RegExp', 'ArrayBuffer', 'DataView', 'Buffer',
+  'Uint8Array', 'Uint8ClampedArray', 'Int8Array', 'Uint16Array', 'Int16Array', 'Uint32Array', 'Int32Array',
+  'Float16Array', 'Float32Array', 'Float64Array', 'BigInt64Array', 'BigUint64Array',
 ];
 
 /** What an array may have in its key besides its elements: the parts of a template or of a match. */

@@ -12,7 +12,7 @@ interface Listing<Holder extends object> extends CollectionListener {
  * of the job, so no cache is looked at that has none of the tags that are asked for.
  */
 export class TagDirectory<Holder extends object> {
-  private readonly index = new TagIndex<Listing<Holder>>();
+  private readonly index = new TagIndex<[Listing<Holder>]>();
   /** How many tags are listed in all, and how many of them for holders that are gone. */
   private listed = 0;
   private orphaned = 0;
@@ -25,14 +25,17 @@ export class TagDirectory<Holder extends object> {
       collected: () => this.forget(listing),
     };
     watchForCollection(holder, listing);
+    // A large Set slows down when one item keeps coming back, so a holder that has had no tag comes as a new one.
+    let item: [Listing<Holder>];
     return {
       add: (tag) => {
-        this.index.add(listing, tag);
+        if (listing.tags === 0) item = [listing];
+        this.index.add(item, tag);
         listing.tags++;
         this.listed++;
       },
       remove: (tag) => {
-        this.index.remove(listing, tag);
+        this.index.remove(item, tag);
         listing.tags--;
         this.listed--;
       },
@@ -41,7 +44,7 @@ export class TagDirectory<Holder extends object> {
 
   holdersOf(tags: readonly string[]): Set<Holder> {
     const listings = tags.flatMap((tag) => this.index.itemsWith(tag));
-    return new Set(listings.flatMap(({ holder }) => holder?.deref() ?? []));
+    return new Set(listings.flatMap(([{ holder }]) => holder?.deref() ?? []));
   }
 
   /** A listing does not know its tags, so the index is searched, but only once most of it is of no use. */
@@ -49,7 +52,7 @@ export class TagDirectory<Holder extends object> {
     listing.holder = undefined;
     this.orphaned += listing.tags;
     if (2 * this.orphaned <= this.listed) return;
-    this.index.removeWhere(({ holder }) => holder === undefined);
+    this.index.removeWhere(([{ holder }]) => holder === undefined);
     this.listed -= this.orphaned;
     this.orphaned = 0;
   }

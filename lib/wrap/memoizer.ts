@@ -77,10 +77,10 @@ export function createMemoizer(runtime: Runtime, overrides: Defaults): Memoizer 
     if (typeof first === 'function')
       return wrap(runtime, first, second === undefined ? defaults : readOptions(second, defaults));
     if (typeof second === 'function') throw invalidArgument('The function comes first. Pass (fn, options).');
-    // Neither of these is any form of options, so the function is what is wrong.
-    if (isObject(second) || isThenable(first)) examine(first);
-
     const isObjectForm = isObject(first);
+    // None of these is any form of options, so the function is what is wrong.
+    if (isObject(second) || isThenable(first) || (isObjectForm && 'default' in first)) examine(first);
+
     if (given.length > (isObjectForm ? 1 : 4)) {
       throw invalidArgument(
         'Too many arguments. Pass either one object of options, or (maxsize, typed, state, unhashable).',

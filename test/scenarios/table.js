@@ -426,6 +426,20 @@ const oldValues = {
     expected: 'new',
     counts: { runs: 2, misses: 0, errors: 1 },
   },
+  'a refresh that hangs bars a background refresh only for as long as the old value lived': {
+    options: REVALIDATING,
+    async play({ expire, call, refresh, run, runs, peek, until }) {
+      await expire('old');
+      const hung = refresh();
+      await run(0).started();
+      await until(async () => (await call()) === 'old' && runs.length === 2);
+      await run(1).gives('new');
+      await until(peek);
+      await run(0).gives('late');
+      return [await hung, await peek()];
+    },
+    expected: ['late', 'new'],
+  },
   'calls whose run fails get the old value': {
     options: FALLING_BACK,
     async play({ expire, call, run }) {
