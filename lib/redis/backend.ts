@@ -1,4 +1,4 @@
-import type { Wrapping } from '../cache/cache';
+import type { Later, Wrapping } from '../cache/cache';
 import type { Call } from '../cache/call';
 import type { Policy } from '../cache/policy';
 import type { Offset } from '../engine/scratch';
@@ -6,6 +6,7 @@ import type { Backend, Found, Grant, Lease, Result } from '../remote/backend';
 import { invalidArgument } from '../support/errors';
 import { realNow } from '../support/real-time';
 import { blueprintOf } from '../values/take-apart';
+import type { Hit } from './batches';
 import { readBody } from './body';
 import { type Connection, EVERYTHING } from './connection';
 import type { Lookup } from './inputs';
@@ -35,6 +36,8 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
   readonly recordsLife: boolean;
   readonly leases = new Map<string, RedisLease>();
   private readonly label: string;
+  /** The labels of a call that has no tags. */
+  private readonly ownLabels: readonly string[];
 
   constructor(
     private readonly wrapping: Wrapping,
@@ -46,20 +49,15 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     this.leaseTime = lease as number;
     this.grace = policy.grace;
     this.label = labelOf(this.name, null);
+    this.ownLabels = [this.label];
     this.copyLimits = { count: maxsize, bytes: Infinity };
     this.directory = connection.directory;
     this.recordsLife = typeof ttl === 'function' && policy.mayRevalidate(0);
   }
 
   keyOf(offset: Offset, call: Call): Lookup {
-    const { name } = this;
-    const digest = digestOf(spell(name, this.wrapping.engine.scratch, offset));
-    const tags = [...new Set(this.policy.tagsOf(call))].sort();
-    return {
-      digest,
-      labels: [this.label, ...tags.flatMap((tag) => [labelOf(name, tag), labelOf(null, tag)])],
-      reading: undefined,
-    };
+    const digest = digestOf(spell(this.name, this.wrapping.engine.scratch, offset));
+    return { digest, labels: this.labelsOf(this.policy.tagsOf(call)), reading: undefined, isReused: false };
   }
 
   namesOf({ digest, labels }: Address): string[] {
@@ -67,21 +65,18 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
   }
 
   noteReuse(lookup: Lookup): void {
+    lookup.isReused = true;
     this.connection.inputs.note(lookup);
   }
 
-  async acquire(lookup: Lookup): Promise<Grant> {
-    const { subscription, watchers, complain } = this.connection;
-    if (subscription.starting) await subscription.starting;
-    const attempt = this.attemptFor(lookup);
-    try {
-      return await this.askUntilGranted(attempt);
-    } catch (error) {
-      complain(error);
-      return { lease: NO_LEASE };
-    } finally {
-      if (!this.leases.has(attempt.token)) watchers.remove(attempt.watcher);
-    }
+  acquire(lookup: Lookup): Promise<Grant> {
+    const { connection } = this;
+    const { starting } = connection.subscription;
+    if (starting) return starting.then(() => this.acquire(lookup));
+    const batched = connection.joinBatch(lookup);
+    return batched
+      ? batched.then((hit) => this.acquireAfterBatch(lookup, hit))
+      : this.acquireAlone(lookup, 'get');
   }
 
   async acquireForRefresh(lookup: Lookup): Promise<Lease> {
@@ -147,6 +142,37 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     );
   }
 
+  private labelsOf(tags: readonly string[]): readonly string[] {
+    if (tags.length === 0) return this.ownLabels;
+    const labels = [this.label];
+    for (const tag of [...new Set(tags)].sort()) labels.push(labelOf(this.name, tag), labelOf(null, tag));
+    return labels;
+  }
+
+  /** Speed: "10,000 hits in Redis at once" need no token and no watcher, since they neither run nor wait. */
+  private acquireAfterBatch(lookup: Lookup, hit: Hit | undefined): Later<Grant> {
+    if (hit === undefined) return this.acquireAlone(lookup, 'get');
+    const found = this.read(lookup, hit, hit.asked);
+    if (found === undefined) return this.acquireAlone(lookup, 'repair');
+    // Only a batch that hits is an input, so the calls that have joined this one meanwhile are noted now.
+    lookup.reading = { askedAt: hit.moment, stamp: hit.stamp };
+    if (lookup.isReused) this.connection.inputs.note(lookup);
+    return { found };
+  }
+
+  private async acquireAlone(lookup: Lookup, step: 'get' | 'repair'): Promise<Grant> {
+    const { watchers, complain } = this.connection;
+    const attempt = this.attemptFor(lookup);
+    try {
+      return await this.askUntilGranted(attempt, { step });
+    } catch (error) {
+      complain(error);
+      return { lease: NO_LEASE };
+    } finally {
+      if (!this.leases.has(attempt.token)) watchers.remove(attempt.watcher);
+    }
+  }
+
   private attemptFor(lookup: Lookup): Attempt {
     const { server, watchers } = this.connection;
     const watcher = watchers.add(this.namesOf(lookup));
@@ -160,15 +186,14 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     attempt.asked = realNow();
     attempt.unbroken = subscription.unbroken;
     const reading = (lookup.reading = { askedAt: inputs.nextMoment(), stamp: '' });
-    const reply = await server.ask(lookup, { ...question, token, lease: this.leaseTime });
+    const reply = await server.ask(lookup, { token, lease: this.leaseTime, ...question });
     if (reply.status === 'closed') lookup.reading = undefined;
     else reading.stamp = reply.stamp;
     return reply;
   }
 
-  private async askUntilGranted(attempt: Attempt): Promise<Grant> {
+  private async askUntilGranted(attempt: Attempt, question: Question): Promise<Grant> {
     const { lookup, watcher } = attempt;
-    let question: Question = { step: 'get' };
     let ownRun: RedisLease | undefined;
     let closedSince: number | undefined;
     for (;;) {
@@ -214,7 +239,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
   }
 
   /** The value in a reply, fresh or not, unless it has none or that cannot be read. */
-  private read({ digest }: Address, { body, left }: Reply, asked: number): Entry | undefined {
+  private read({ digest }: Address, { body, left }: Reply | Hit, asked: number): Entry | undefined {
     try {
       if (body === '') return undefined;
       const { value, life } = readBody(digest, body);

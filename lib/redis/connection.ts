@@ -1,10 +1,11 @@
 import type { Outdatable } from '../remote/backend';
 import { TagDirectory } from '../support/tag-directory';
+import { Batches, type Hit, type Read } from './batches';
 import { adapt } from './clients';
 import { type Complain, complainingTo } from './errors';
 import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
-import { News, Server } from './server';
+import { type Address, News, Server } from './server';
 import { type Audience, Subscription } from './subscription';
 import { Watchers } from './watchers';
 
@@ -26,6 +27,8 @@ export class Connection implements Audience {
   /** It is shared with this fleet's siblings, whose functions this one's may call. */
   readonly inputs: Inputs;
   private readonly prefix: string;
+  /** By bucket on a cluster, where a command can reach only one slot. */
+  private readonly batches = new Map<string, Batches>();
 
   constructor(given: unknown, { prefix, timeout, on_error }: FleetSettings) {
     this.server = new Server(adapt(given), prefix, timeout);
@@ -48,6 +51,15 @@ export class Connection implements Audience {
     this.dropCopies(EVERYTHING);
   }
 
+  /** Reads an entry together with those of the other calls of this turn. Gives nothing if there are none yet. */
+  joinBatch(address: Address): Promise<Hit | undefined> | undefined {
+    const bucket = this.server.client.isCluster ? address.digest[0] : '';
+    let batches = this.batches.get(bucket);
+    if (batches === undefined)
+      this.batches.set(bucket, (batches = new Batches((reads) => this.sendBatch(reads))));
+    return batches.join(address);
+  }
+
   /** Makes a change to some keys or labels. Calls that begin meanwhile may still fetch the old values, so those go too. */
   async change<T>(names: readonly string[], make: () => Promise<T>): Promise<T> {
     this.outdate(names);
@@ -67,6 +79,16 @@ export class Connection implements Audience {
     const count = this.outdate(labels);
     await this.change(labels, () => this.server.forget(labels));
     return count;
+  }
+
+  /** After a fault each call asks by itself, which fails at once if Redis is down. */
+  private async sendBatch(reads: readonly Read[]): Promise<void> {
+    try {
+      await this.server.readBatch(reads, this.inputs.nextMoment());
+    } catch (error) {
+      this.complain(error);
+      for (const { resolve } of reads) resolve(undefined);
+    }
   }
 
   /** The other fleets of this process that are known to get this one's messages. */

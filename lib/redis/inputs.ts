@@ -18,6 +18,8 @@ export interface Reading {
 /** A call's address, and the last time that it asked Redis. */
 export interface Lookup extends Address {
   reading: Reading | undefined;
+  /** Whether a later call has been served by its load or copy. */
+  isReused: boolean;
 }
 
 /** A run's place in the list of the runs that have one label, which is in order of start. */

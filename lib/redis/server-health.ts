@@ -16,8 +16,8 @@ interface Wait {
 export class ServerHealth {
   /** Set while it is down. */
   outage: Error | undefined = undefined;
-  /** Whether the script has been sent. */
-  hasScript = false;
+  /** The digests of the scripts that have been sent. */
+  readonly scripts = new Set<string>();
   private readonly waits = new Set<Wait>();
   private timer: NodeJS.Timeout | undefined = undefined;
   private ticks = 0;

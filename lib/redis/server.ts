@@ -1,7 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { realNow } from '../support/real-time';
+import type { Read } from './batches';
 import type { Client } from './clients';
 import { storeError } from './errors';
 import { BUCKETS } from './names';
+import { BATCH_SCRIPT } from './scripts/batch-script';
 import { CALL_SCRIPT } from './scripts/call-script';
 import { LABEL_SCRIPT } from './scripts/label-script';
 import { ServerHealth } from './server-health';
@@ -84,14 +87,22 @@ export const enum News {
   LabelsDropped = 'g',
 }
 
-const SHA = createHash('sha1').update(CALL_SCRIPT).digest('hex');
+interface Script {
+  readonly text: string;
+  readonly sha: string;
+}
+
+const scriptOf = (text: string): Script => ({ text, sha: createHash('sha1').update(text).digest('hex') });
+
+const CALL = scriptOf(CALL_SCRIPT);
+const BATCH = scriptOf(BATCH_SCRIPT);
 const LABELS_AT_ONCE = 64;
 
 const randomToken = (): string => randomBytes(9).toString('base64url');
 const textOf = (reply: unknown): string => (reply as string | Buffer | undefined)?.toString() ?? '';
 
 function readReply(answer: unknown): Reply {
-  const [status, left, body, writer, stamp, detail, leaseLeft] = (answer as unknown[]).map(textOf);
+  const [status, left, body, writer, stamp, detail = '', leaseLeft = 0] = (answer as unknown[]).map(textOf);
   const isRefused = status === 'refused';
   return {
     status: status as Reply['status'],
@@ -103,6 +114,19 @@ function readReply(answer: unknown): Reply {
     leaseLeft: Number(leaseLeft),
     refusal: isRefused ? storeError('Redis refused a command', new Error(detail)) : undefined,
   };
+}
+
+/** Calls with one bucket and the same labels have one stamp, which is read once for them all. */
+function groupByStamp(reads: readonly Read[]): Read[][] {
+  const groups = new Map<string, Read[]>();
+  for (const read of reads) {
+    const { digest, labels } = read.address;
+    const name = digest[0] + labels.join();
+    const group = groups.get(name);
+    if (group === undefined) groups.set(name, [read]);
+    else group.push(read);
+  }
+  return [...groups.values()];
 }
 
 /** The steps of the scripts, as methods. Each rejects with `ERR_FASTCACHE_STORE`. */
@@ -149,6 +173,34 @@ export class Server {
       if (readReply(late).status === 'run') this.release(address, { token }, false).catch(() => {});
     };
     return readReply(await this.runCallScript(address, question, { onLate }));
+  }
+
+  /** Resolves each read, unless it rejects. On a cluster they must all have one bucket. */
+  async readBatch(reads: readonly Read[], moment: number): Promise<void> {
+    const health = this.healthOf(reads[0].address.digest[0]);
+    health.assertUp();
+    const groups = groupByStamp(reads);
+    const keys: string[] = [];
+    const counts: number[] = [];
+    for (const group of groups) {
+      const { digest, labels } = group[0].address;
+      for (const label of labels) keys.push(this.keyOf(digest[0], 'g', label));
+      for (const { address } of group) keys.push(this.keyOf(digest[0], 'e', address.digest));
+      counts.push(labels.length, group.length);
+    }
+    const asked = realNow();
+    const answer = (await health.bound(
+      this.evaluateOn(health, BATCH, keys, [JSON.stringify(counts)]),
+    )) as unknown[];
+    let at = 0;
+    for (const group of groups) {
+      const stamp = textOf(answer[at++]);
+      for (const { resolve } of group) {
+        const left = Number(answer[at++]);
+        const body = textOf(answer[at++]);
+        resolve(body === '' ? undefined : { body, left, stamp, asked, moment });
+      }
+    }
   }
 
   /** True if the run still had its lease. */
@@ -263,22 +315,34 @@ export class Server {
     more: { body?: string; expected?: readonly Generation[]; onLate?: (reply: unknown) => void } = {},
   ): Promise<unknown> {
     const bucket = digest[0];
-    const keys = (['e', 'l', 'q'] as const).map((role) => this.keyOf(bucket, role, digest));
+    const keys = [
+      this.keyOf(bucket, 'e', digest),
+      this.keyOf(bucket, 'l', digest),
+      this.keyOf(bucket, 'q', digest),
+    ];
     for (const label of labels) keys.push(this.keyOf(bucket, 'g', label));
     for (const other of more.expected ?? []) keys.push(this.keyOf(other.bucket, 'g', other.label));
-    const json = JSON.stringify({ ...command, origin: this.origin, digest, labels: labels.length });
+    const json = JSON.stringify({ origin: this.origin, digest, labels: labels.length, ...command });
     const health = this.healthOf(bucket);
-    return health.bound(this.evaluateOn(health, keys, [json, this.channel, more.body ?? '']), more.onLate);
+    return health.bound(
+      this.evaluateOn(health, CALL, keys, [json, this.channel, more.body ?? '']),
+      more.onLate,
+    );
   }
 
-  private async evaluateOn(health: ServerHealth, keys: string[], args: string[]): Promise<unknown> {
+  private async evaluateOn(
+    health: ServerHealth,
+    { text, sha }: Script,
+    keys: string[],
+    args: string[],
+  ): Promise<unknown> {
     try {
-      if (health.hasScript) return await this.client.evaluate(true, SHA, keys, args);
+      if (health.scripts.has(sha)) return await this.client.evaluate(true, sha, keys, args);
     } catch (error) {
       // The server has restarted, or is another.
       if (!(error as Partial<Error>).message?.includes('NOSCRIPT')) throw error;
     }
-    health.hasScript = true;
-    return this.client.evaluate(false, CALL_SCRIPT, keys, args);
+    health.scripts.add(sha);
+    return this.client.evaluate(false, text, keys, args);
   }
 }

@@ -1,25 +1,14 @@
 import { GENERATIONS_OUTLAST } from './common';
 
 const GENERATIONS = `
-local isClosed = false
-
--- The labels' generations, joined. A lost one never comes back, so what was stamped with it is dead.
-local function currentStamp(createFor)
-  local generations = {}
-  for at = 1, command.labels do
-    local generation = read(KEYS[3 + at])
-    local reopens = closedUntil(generation)
-    if not generation or not generation:find('^[%w_-]+$') or (reopens and reopens <= now()) then
-      if not createFor then return false end
-      -- A client may send a command twice, and that must not make the same generation again.
-      generation = token .. redis.call('TIME')[2]
-      redis.call('SET', KEYS[3 + at], generation, 'PX', whole(createFor))
-    elseif reopens then
-      isClosed = true
-    end
-    generations[at] = generation
-  end
-  return table.concat(generations, '.')
+-- Gives the stamp, after making the generations that were lost.
+local function createStamp(span)
+  return (readStamp(4, 3 + command.labels, function(key)
+    -- A client may send a command twice, and that must not make the same generation again.
+    local generation = token .. redis.call('TIME')[2]
+    redis.call('SET', key, generation, 'PX', whole(span))
+    return generation
+  end))
 end
 
 -- They outlast the lease or the entry, so that a run can still tell that nothing was invalidated.
@@ -29,25 +18,9 @@ local function keepGenerations(span)
     if redis.call('PTTL', KEYS[at]) < span then redis.call('PEXPIRE', KEYS[at], whole(span)) end
   end
 end
-
-local stamp = currentStamp()
 `;
 
 const ENTRY = `
--- The body is '' if there is no entry, and '?' if it cannot be read.
-local function readEntry()
-  local text = read(ENTRY)
-  if text and not isClosed then
-    local since, writer, grace, from = text:match('^fc1 (%S+) (%S+) (%d+) ()')
-    local total = redis.call('PTTL', ENTRY)
-    if not since or total < 0 then return { body = '?', left = 0 } end
-    if since == stamp or (stamp and writer == command.awaited and since == '!' .. stamp) then
-      return { body = text:sub(from), left = total - grace, writer = writer }
-    end
-  end
-  return { body = '', left = 0 }
-end
-
 local function writeEntry(body, life, grace, isAwaited)
   -- Waiters may fetch even a result that has expired, or that is for nobody else.
   local since = life + grace == 0 and '!' .. stamp or stamp
@@ -116,7 +89,16 @@ local function writeQueue(queue)
 end
 `;
 
-/** Reads and writes a call's keys: its entry, lease and queue, and then its labels' generations. */
-export const CALL_KEYS = `
+/** Names a call's keys, which are its entry, lease and queue and then its labels' generations, and reads the entry. */
+export const CALL_ENTRY = `
 local ENTRY, LEASE, QUEUE = KEYS[1], KEYS[2], KEYS[3]
-${GENERATIONS}${ENTRY}${LISTS}`;
+local stamp, isClosed = readStamp(4, 3 + command.labels)
+
+local function readEntry()
+  local left, body, writer = openEntry(ENTRY, stamp, isClosed, command.awaited)
+  return { left = left, body = body, writer = writer }
+end
+`;
+
+/** Does all else with those keys. */
+export const CALL_KEYS = `${GENERATIONS}${ENTRY}${LISTS}`;

@@ -1,19 +1,24 @@
-import { CALL_KEYS } from './call-keys';
+import { CALL_ENTRY, CALL_KEYS } from './call-keys';
 import { COMMON } from './common';
+import { ENTRIES } from './entries';
 
 /**
  * The steps of a call, which `Server` describes. Redis refuses a write for want of memory only until a script has
  * written anything, so the SET that may be refused comes before any DEL.
  */
-export const CALL_SCRIPT = `${COMMON}${CALL_KEYS}
+export const CALL_SCRIPT = `${COMMON}${ENTRIES}${CALL_ENTRY}
+local function reply(status, entry, holder, wait)
+  return { status, entry.left, entry.body, entry.writer or '', stamp or '', holder, wait }
+end
+
+-- Speed: "a hit in Redis" ends here, since Lua makes each function below anew on every run.
+local firstLook = command.step == 'get' and readEntry()
+if firstLook and firstLook.left > 0 and not command.awaited then return reply('found', firstLook) end
+${CALL_KEYS}
 local steps = {}
 
 local function announce(origin, kind, more)
   redis.call('PUBLISH', CHANNEL, origin .. ' ' .. kind .. ' ' .. command.digest .. (more or ''))
-end
-
-local function reply(status, entry, holder, wait)
-  return { status, entry.left, entry.body, entry.writer or '', stamp or '', holder or '', wait or 0 }
 end
 
 local function refusal(fault) return type(fault) == 'table' and fault.err or tostring(fault) end
@@ -21,7 +26,7 @@ local function refusal(fault) return type(fault) == 'table' and fault.err or tos
 -- Puts the caller among the runs, at this place. Gives Redis's reason if that is refused.
 local function enter(runs, at, isAwaited)
   local isDone, fault = pcall(function()
-    stamp = stamp or currentStamp(command.lease)
+    stamp = stamp or createStamp(command.lease)
     runs[at] = { token = token, deadline = now() + command.lease }
     writeRuns(runs, isAwaited)
     keepGenerations(command.lease)
@@ -64,9 +69,9 @@ function steps.leave(status, entry)
 end
 
 function steps.get()
-  local entry, hasWaited = readEntry(), command.awaited ~= nil
-  if entry.left > 0 or (hasWaited and entry.writer == command.awaited) then
-    return hasWaited and steps.leave('found', entry) or reply('found', entry)
+  local entry, hasWaited = firstLook or readEntry(), command.awaited ~= nil
+  if hasWaited and (entry.left > 0 or entry.writer == command.awaited) then
+    return steps.leave('found', entry)
   end
   if isClosed then return steps.leave('closed', entry) end
 
@@ -84,7 +89,7 @@ function steps.get()
   if #runs == 0 then
     -- It is the first waiter's turn. That one may have died, so the lease is held for it only briefly.
     runs[1] = { token = table.remove(queue, 1).token, deadline = now() + math.min(command.lease, 500) }
-    stamp, isAwaited = stamp or currentStamp(command.lease), false
+    stamp, isAwaited = stamp or createStamp(command.lease), false
   end
   -- A caller that may be content with the old value takes no place in the queue until it asks again.
   local waits = hasWaited or not entry.writer
