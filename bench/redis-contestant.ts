@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { createCache } from 'async-cache-dedupe';
 import { memoize } from 'fastcache';
 import { redis_cache } from 'fastcache/redis';
-import { Redis } from 'ioredis';
+import { Cluster, Redis } from 'ioredis';
 import { times } from './random';
 import { HOST } from './redis-server';
 import { serveRounds } from './rounds';
@@ -12,12 +12,15 @@ import { serveRounds } from './rounds';
 type Product = ReturnType<typeof productOf>;
 type Get = (id: number) => Promise<Product>;
 
-export type Load = 'copy' | 'remote' | 'miss' | 'burst';
+export type Load = 'copy' | 'remote' | 'miss' | 'burst' | 'cluster';
 
 const [port, name, load] = process.argv.slice(2) as [string, string, Load];
 const connection = { host: HOST, port: Number(port) };
 const prefix = randomUUID();
 const ttl = 600_000;
+
+const connect = (): Redis | Cluster =>
+  load === 'cluster' ? new Cluster([connection]) : new Redis(connection);
 
 const productOf = (id: number) => ({
   id,
@@ -28,16 +31,17 @@ const productOf = (id: number) => ({
 });
 const find = (id: number): Promise<Product> => Promise.resolve(productOf(id));
 
-/** Each keeps copies in this process only for the row that is about them. Nothing, if it cannot do the row. */
-const CONTENDERS: Record<string, () => Get | undefined | Promise<Get>> = {
+/** Each keeps copies in this process only for the row that is about them. Nothing, if it is not in the row. */
+const CONTENDERS: Record<string, () => Get | undefined | Promise<Get | undefined>> = {
   fastcache: () =>
-    redis_cache(new Redis(connection), { prefix, timeout: 10_000 }).memoize(find, {
+    redis_cache(connect(), { prefix, timeout: 10_000 }).memoize(find, {
       name: 'find',
       ttl,
       maxsize: load === 'copy' ? 1000 : 10,
     }),
 
   async bentocache() {
+    if (load === 'cluster') return undefined;
     const { BentoCache, bentostore } = await import('bentocache');
     const { memoryDriver } = await import('bentocache/drivers/memory');
     const { redisBusDriver, redisDriver } = await import('bentocache/drivers/redis');
@@ -51,7 +55,7 @@ const CONTENDERS: Record<string, () => Get | undefined | Promise<Get>> = {
   },
 
   'async-cache-dedupe'() {
-    if (load === 'copy') return undefined;
+    if (load === 'copy' || load === 'cluster') return undefined;
     const cache = createCache({
       ttl: ttl / 1000,
       storage: { type: 'redis', options: { client: new Redis({ ...connection, keyPrefix: prefix }) } },
@@ -61,7 +65,7 @@ const CONTENDERS: Record<string, () => Get | undefined | Promise<Get>> = {
 
   floor() {
     if (load === 'copy') return memoize(find, { maxsize: 1000 });
-    const client = new Redis(connection);
+    const client = connect();
     return async (id) => {
       const text = await client.get(`${prefix}:${id}`);
       if (text !== null) return JSON.parse(text) as Product;
@@ -72,7 +76,7 @@ const CONTENDERS: Record<string, () => Get | undefined | Promise<Get>> = {
   },
 };
 
-const CALLS = { copy: 50_000, remote: 1000, miss: 500, burst: 10_000 };
+const CALLS = { copy: 50_000, remote: 1000, miss: 500, burst: 10_000, cluster: 10_000 };
 
 async function main(): Promise<void> {
   const get: Get | undefined = await CONTENDERS[name]();
@@ -82,7 +86,7 @@ async function main(): Promise<void> {
   const keyOf = (at: number): number => (load === 'miss' ? next++ : load === 'copy' ? at % 100 : at);
   const round = async (): Promise<number> => {
     const start = performance.now();
-    if (load === 'burst') await Promise.all(times(calls, get));
+    if (load === 'burst' || load === 'cluster') await Promise.all(times(calls, get));
     else for (let at = 0; at < calls; at++) await get(keyOf(at));
     return ((performance.now() - start) * 1e6) / calls;
   };

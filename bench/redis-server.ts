@@ -3,8 +3,9 @@ interface Server {
   stop(): Promise<void>;
 }
 
-/** Starts a redis-server of our own on a loopback port, as the tests do. */
-export const { HOST, startServer } = require('../../test/redis/servers') as {
+/** Start a redis-server or a cluster of our own on loopback ports, as the tests do. */
+export const { HOST, startCluster, startServer } = require('../../test/redis/servers') as {
   HOST: string;
+  startCluster: () => Promise<Server>;
   startServer: () => Promise<Server>;
 };

@@ -1,5 +1,5 @@
 import type { Load } from './redis-contestant';
-import { startServer } from './redis-server';
+import { startCluster, startServer } from './redis-server';
 import { figure, printTable, progress, ratio } from './report';
 import { race } from './rounds';
 
@@ -8,24 +8,25 @@ const LOADS: Record<Load, string> = {
   remote: 'a hit in Redis',
   miss: 'a miss',
   burst: '10,000 hits in Redis at once',
+  cluster: '10,000 hits at once on a cluster of three',
 };
 
 const NAMES = ['fastcache', 'bentocache', 'async-cache-dedupe', 'floor'];
 
 export async function measureRedis(): Promise<void> {
-  const server = await startServer();
   const lines: string[][] = [];
-  try {
-    for (const [load, title] of Object.entries(LOADS)) {
-      progress(`redis: ${title}`);
+  for (const [load, title] of Object.entries(LOADS)) {
+    progress(`redis: ${title}`);
+    const server = await (load === 'cluster' ? startCluster() : startServer());
+    try {
       const times = await race(
         'redis-contestant.js',
         NAMES.map((name) => [String(server.port), name, load]),
       );
       lines.push([title, ...times.map(figure), ratio((times[0] as number) / (times[3] as number))]);
+    } finally {
+      await server.stop();
     }
-  } finally {
-    await server.stop();
   }
   printTable('Redis', ['ns a call', ...NAMES, 'time vs floor'], lines);
 }

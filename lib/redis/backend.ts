@@ -2,7 +2,7 @@ import type { Later, Wrapping } from '../cache/cache';
 import type { Call } from '../cache/call';
 import type { Policy } from '../cache/policy';
 import type { Offset } from '../engine/scratch';
-import type { Backend, Found, Grant, Lease, Result } from '../remote/backend';
+import type { Backend, Found, Grant, Lease, Outdatable, Result } from '../remote/backend';
 import { invalidArgument } from '../support/errors';
 import { realNow } from '../support/real-time';
 import { blueprintOf } from '../values/take-apart';
@@ -26,7 +26,7 @@ const LEAST_PATIENCE = 100;
 type Entry = Found & { readonly life: number };
 
 /** One function's way to Redis. */
-export class RedisBackend implements Backend<Lookup>, LeaseContext {
+export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
   readonly answersLater = true;
   readonly copyLimits: Backend<Lookup>['copyLimits'];
   readonly directory: Connection['directory'];
@@ -52,6 +52,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     this.ownLabels = [this.label];
     this.copyLimits = { count: maxsize, bytes: Infinity };
     this.directory = connection.directory;
+    this.directory.enrol(this).add(EVERYTHING);
     this.recordsLife = typeof ttl === 'function' && policy.mayRevalidate(0);
   }
 
@@ -61,7 +62,12 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
   }
 
   namesOf({ digest, labels }: Address): string[] {
-    return [digest, ...labels, EVERYTHING];
+    return [digest, ...labels];
+  }
+
+  /** Speed: the function answers to `EVERYTHING`, so that "10,000 hits in Redis at once" need not each be listed. */
+  outdate(): number {
+    return this.connection.dropCopies(this.label);
   }
 
   noteReuse(lookup: Lookup): void {
@@ -155,7 +161,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     const found = this.read(lookup, hit, hit.asked);
     if (found === undefined) return this.acquireAlone(lookup, 'repair');
     // Only a batch that hits is an input, so the calls that have joined this one meanwhile are noted now.
-    lookup.reading = { askedAt: hit.moment, stamp: hit.stamp };
+    lookup.reading = { askedAt: hit.askedAt, stamp: hit.stamp };
     if (lookup.isReused) this.connection.inputs.note(lookup);
     return { found };
   }
@@ -175,7 +181,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
 
   private attemptFor(lookup: Lookup): Attempt {
     const { server, watchers } = this.connection;
-    const watcher = watchers.add(this.namesOf(lookup));
+    const watcher = watchers.add([lookup.digest, ...lookup.labels, EVERYTHING]);
     return { lookup, token: server.newToken(), watcher, asked: 0, unbroken: undefined };
   }
 

@@ -1,40 +1,57 @@
-import type { Address } from './server';
+import { realNow } from '../support/real-time';
+import type { Complain } from './errors';
+import type { Inputs, Reading } from './inputs';
+import type { Address, Server } from './server';
+import { MOST_TIMEOUTS, type ServerHealth } from './server-health';
 
-/** The most keys in one command, so that Redis is soon free for others. A single call may have more. */
+/** The most keys in one command, so that Redis is soon free for others. */
 const KEYS_IN_BATCH = 512;
 
 /**
- * The most keys that Redis is asked for at once. Later batches then queue behind the misses of earlier ones, so no
- * command waits behind thousands of others, however many calls are made together.
+ * While this many keys are being read, further batches are held back. They then queue behind the misses of the
+ * earlier ones, so no command waits behind thousands of others, however many calls are made together.
  */
 const KEYS_UNDER_WAY = 2048;
 
+/** For how many timeouts a batch is held back at most. That is part of its wait, so it must leave time for an answer. */
+const LONGEST_HOLD = MOST_TIMEOUTS - 2;
+
 /** A fresh entry, as a batch has found it. */
-export interface Hit {
+export interface Hit extends Reading {
   readonly body: string;
-  /** For how many milliseconds it was fresh. */
-  readonly left: number;
-  readonly stamp: string;
-  /** When its batch was sent, by `realNow` and by `Inputs.nextMoment`. */
+  /** When the batch was sent, by `realNow`, and for how many milliseconds the entry was fresh. */
   readonly asked: number;
-  readonly moment: number;
+  readonly left: number;
 }
 
 /** A call that waits for its batch. With no hit, it must ask Redis by itself. */
-export interface Read {
+interface Read {
   readonly address: Address;
   readonly resolve: (hit: Hit | undefined) => void;
+}
+
+/** What the batches of one fleet have in common. */
+export interface BatchContext {
+  readonly server: Server;
+  readonly inputs: Inputs;
+  readonly complain: Complain;
 }
 
 /** Gathers the reads of one turn, for keys that one command can reach. Speed: "10,000 hits in Redis at once". */
 export class Batches {
   private hasTurnBegun = false;
-  /** The batches that have yet to be sent, oldest first. The last is still being filled. */
-  private readonly waiting: { readonly reads: Read[]; keys: number }[] = [];
+  /** The batch that is being filled. */
+  private reads: Read[] = [];
+  private keys = 0;
   private keysUnderWay = 0;
+  /** Oldest first. */
+  private readonly held: { readonly keys: number; readonly until: number; readonly release: () => void }[] =
+    [];
 
-  /** `send` must resolve each read, and never rejects. */
-  constructor(private readonly send: (reads: readonly Read[]) => Promise<void>) {}
+  constructor(
+    private readonly context: BatchContext,
+    private readonly health: ServerHealth,
+  ) {}
 
   /** Gives nothing to the first call of a turn. That may well be the only one, and a batch would delay its miss. */
   join(address: Address): Promise<Hit | undefined> | undefined {
@@ -44,42 +61,59 @@ export class Batches {
       void Promise.resolve().then(this.endTurn);
       return undefined;
     }
-    return new Promise((resolve) => this.add({ address, resolve }));
+    const keys = 1 + address.labels.length;
+    if (this.keys + keys > KEYS_IN_BATCH) this.closeBatch();
+    this.keys += keys;
+    return new Promise((resolve) => this.reads.push({ address, resolve }));
   }
 
   private readonly endTurn = (): void => {
     this.hasTurnBegun = false;
-    this.sendWaiting();
+    this.closeBatch();
   };
 
-  private add(read: Read): void {
-    const keys = 1 + read.address.labels.length;
-    const last = this.waiting.at(-1);
-    if (last !== undefined && last.keys + keys <= KEYS_IN_BATCH) {
-      last.reads.push(read);
-      last.keys += keys;
-    } else {
-      // Redis can work on the full batch while the turn goes on.
-      this.sendWaiting();
-      this.waiting.push({ reads: [read], keys });
-    }
+  private closeBatch(): void {
+    const { reads, keys } = this;
+    if (reads.length === 0) return;
+    this.reads = [];
+    this.keys = 0;
+    // A batch of one would save a hit nothing, and cost a miss a round trip.
+    if (reads.length === 1) reads[0].resolve(undefined);
+    else void this.send(reads, keys);
   }
 
-  private sendWaiting(): void {
-    while (this.keysUnderWay < KEYS_UNDER_WAY) {
-      const batch = this.waiting.shift();
-      if (batch === undefined) return;
-      const { reads, keys } = batch;
-      // A batch of one would save a hit nothing, and cost a miss a round trip.
-      if (reads.length === 1) reads[0].resolve(undefined);
-      else void this.sendCounted(reads, keys);
+  /** After a fault each call asks by itself, which fails at once if Redis is down. */
+  private async send(reads: readonly Read[], keys: number): Promise<void> {
+    const { server, inputs, complain } = this.context;
+    let [asked, askedAt] = [0, 0];
+    try {
+      await server.readBatch(reads, {
+        held: this.admit(keys),
+        onSend: () => ([asked, askedAt] = [realNow(), inputs.nextMoment()]),
+        onEntry: ({ resolve }, body, left, stamp) =>
+          resolve(body === '' ? undefined : { body, left, stamp, asked, askedAt }),
+      });
+    } catch (error) {
+      complain(error);
+      for (const { resolve } of reads) resolve(undefined);
     }
-  }
-
-  private async sendCounted(reads: readonly Read[], keys: number): Promise<void> {
-    this.keysUnderWay += keys;
-    await this.send(reads);
     this.keysUnderWay -= keys;
-    this.sendWaiting();
+    this.releaseHeld();
+  }
+
+  /** Counts a batch as under way. Gives a promise if that has to wait. */
+  private admit(keys: number): Promise<void> | undefined {
+    if (this.keysUnderWay < KEYS_UNDER_WAY) return void (this.keysUnderWay += keys);
+    const until = this.health.time + LONGEST_HOLD;
+    return new Promise((release) => this.held.push({ keys, until, release }));
+  }
+
+  private releaseHeld(): void {
+    const { held } = this;
+    while (held.length > 0 && (this.keysUnderWay < KEYS_UNDER_WAY || held[0].until <= this.health.time)) {
+      const [{ keys, release }] = held.splice(0, 1);
+      this.keysUnderWay += keys;
+      release();
+    }
   }
 }

@@ -144,16 +144,14 @@ function adaptIoRedis(client: IoRedis): Client {
     hasSeveralNodes: isCluster || Boolean(sentinels),
     keyspace: JSON.stringify([db, keyPrefix]),
     identities: () => [client, ...endpointsOfIoRedis(client).map(addressOf)],
-    async evaluate(bySha, script, keys, args) {
+    evaluate(bySha, script, keys, args) {
       const command = bySha ? 'evalsha' : 'eval';
-      if (!isCluster || !enableAutoPipelining)
-        return client[command](script, keys.length, [...keys, ...args]);
+      if (!isCluster || !enableAutoPipelining) return client[command](script, keys.length, keys.concat(args));
       // iovalkey picks a command's pipeline by its first argument, which here is no key. So each gets its own.
-      const [[error, answer]] = await client
+      return client
         .pipeline([[command, script, keys.length, ...keys, ...args]])
-        .exec();
-      if (error) throw error;
-      return answer;
+        .exec()
+        .then(([[error, answer]]) => (error ? Promise.reject(error) : answer));
     },
     async listen(onBreak) {
       // A cluster knows its nodes once it has answered.

@@ -1,15 +1,16 @@
 import type { Outdatable } from '../remote/backend';
 import { TagDirectory } from '../support/tag-directory';
-import { Batches, type Hit, type Read } from './batches';
+import { Batches, type Hit } from './batches';
 import { adapt } from './clients';
 import { type Complain, complainingTo } from './errors';
 import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
 import { type Address, News, Server } from './server';
+import type { ServerHealth } from './server-health';
 import { type Audience, Subscription } from './subscription';
 import { Watchers } from './watchers';
 
-/** A name that every copy, load and watcher has. */
+/** A name that every function and watcher has. */
 export const EVERYTHING = '*';
 
 /** The connections of all fleets in this process, by prefix. */
@@ -27,8 +28,8 @@ export class Connection implements Audience {
   /** It is shared with this fleet's siblings, whose functions this one's may call. */
   readonly inputs: Inputs;
   private readonly prefix: string;
-  /** By bucket on a cluster, where a command can reach only one slot. */
-  private readonly batches = new Map<string, Batches>();
+  /** A cluster has a health for each bucket, and a command there can reach only one. */
+  private readonly batches = new Map<ServerHealth, Batches>();
 
   constructor(given: unknown, { prefix, timeout, on_error }: FleetSettings) {
     this.server = new Server(adapt(given), prefix, timeout);
@@ -53,10 +54,9 @@ export class Connection implements Audience {
 
   /** Reads an entry together with those of the other calls of this turn. Gives nothing if there are none yet. */
   joinBatch(address: Address): Promise<Hit | undefined> | undefined {
-    const bucket = this.server.client.isCluster ? address.digest[0] : '';
-    let batches = this.batches.get(bucket);
-    if (batches === undefined)
-      this.batches.set(bucket, (batches = new Batches((reads) => this.sendBatch(reads))));
+    const health = this.server.healthOf(address.digest[0]);
+    let batches = this.batches.get(health);
+    if (batches === undefined) this.batches.set(health, (batches = new Batches(this, health)));
     return batches.join(address);
   }
 
@@ -81,14 +81,11 @@ export class Connection implements Audience {
     return count;
   }
 
-  /** After a fault each call asks by itself, which fails at once if Redis is down. */
-  private async sendBatch(reads: readonly Read[]): Promise<void> {
-    try {
-      await this.server.readBatch(reads, this.inputs.nextMoment());
-    } catch (error) {
-      this.complain(error);
-      for (const { resolve } of reads) resolve(undefined);
-    }
+  /** Drops this fleet's copies and loads that have the name. Gives the number of copies. */
+  dropCopies(name: string): number {
+    let count = 0;
+    for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
+    return count;
   }
 
   /** The other fleets of this process that are known to get this one's messages. */
@@ -110,12 +107,6 @@ export class Connection implements Audience {
       this.watchers.tellOfChange(name);
       count += this.dropCopies(name);
     }
-    return count;
-  }
-
-  private dropCopies(name: string): number {
-    let count = 0;
-    for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
     return count;
   }
 }

@@ -4,7 +4,7 @@ import { storeError } from './errors';
 /** Time is counted in ticks of a timer, so that a blocked event loop is not taken for a silent server. */
 const TICKS = 10;
 /** A long pipeline may take this many timeouts, as long as answers keep coming. */
-const MOST_TIMEOUTS = 10;
+export const MOST_TIMEOUTS = 10;
 const CHECK_PAUSE = 100;
 
 interface Wait {
@@ -29,6 +29,11 @@ export class ServerHealth {
     private readonly sendCheck: () => Promise<unknown>,
     private readonly onOutage: () => void,
   ) {}
+
+  /** The clock by which waits are judged, in timeouts. It stands still while nothing waits. */
+  get time(): number {
+    return this.ticks / TICKS;
+  }
 
   /** `onLate` gets an answer that comes after its wait has been given up. */
   bound<T>(answer: Promise<T>, onLate?: (value: T) => void): Promise<T> {

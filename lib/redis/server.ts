@@ -1,6 +1,4 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { realNow } from '../support/real-time';
-import type { Read } from './batches';
 import type { Client } from './clients';
 import { storeError } from './errors';
 import { BUCKETS } from './names';
@@ -13,6 +11,19 @@ import { ServerHealth } from './server-health';
 export interface Address {
   readonly digest: string;
   readonly labels: readonly string[];
+}
+
+interface Addressed {
+  readonly address: Address;
+}
+
+/** The course of a batch. */
+interface BatchSteps<Read> {
+  /** It is sent only after this, but its wait for Redis begins at once. */
+  readonly held: Promise<void> | undefined;
+  readonly onSend: () => unknown;
+  /** The body is empty unless the entry was read, and is fresh for `left` milliseconds. */
+  readonly onEntry: (read: Read, body: string, left: number, stamp: string) => void;
 }
 
 /** What a label's generation was in one bucket. */
@@ -117,7 +128,7 @@ function readReply(answer: unknown): Reply {
 }
 
 /** Calls with one bucket and the same labels have one stamp, which is read once for them all. */
-function groupByStamp(reads: readonly Read[]): Read[][] {
+function groupByStamp<Read extends Addressed>(reads: readonly Read[]): Read[][] {
   const groups = new Map<string, Read[]>();
   for (const read of reads) {
     const { digest, labels } = read.address;
@@ -159,6 +170,10 @@ export class Server {
     return this.tokenStem + (this.tokens++).toString(36);
   }
 
+  healthOf(bucket: string): ServerHealth {
+    return this.healths.get(bucket) as ServerHealth;
+  }
+
   checkWhatIsDown(): void {
     for (const health of this.healths.values()) if (health.outage) health.check();
   }
@@ -175,30 +190,26 @@ export class Server {
     return readReply(await this.runCallScript(address, question, { onLate }));
   }
 
-  /** Resolves each read, unless it rejects. On a cluster they must all have one bucket. */
-  async readBatch(reads: readonly Read[], moment: number): Promise<void> {
+  /** Reads many entries with one command. On a cluster they must all have one bucket. */
+  async readBatch<Read extends Addressed>(
+    reads: readonly Read[],
+    { held, onSend, onEntry }: BatchSteps<Read>,
+  ): Promise<void> {
     const health = this.healthOf(reads[0].address.digest[0]);
     health.assertUp();
     const groups = groupByStamp(reads);
-    const keys: string[] = [];
-    const counts: number[] = [];
-    for (const group of groups) {
-      const { digest, labels } = group[0].address;
-      for (const label of labels) keys.push(this.keyOf(digest[0], 'g', label));
-      for (const { address } of group) keys.push(this.keyOf(digest[0], 'e', address.digest));
-      counts.push(labels.length, group.length);
-    }
-    const asked = realNow();
-    const answer = (await health.bound(
-      this.evaluateOn(health, BATCH, keys, [JSON.stringify(counts)]),
-    )) as unknown[];
+    const send = (): Promise<unknown> => {
+      health.assertUp();
+      onSend();
+      return this.runBatchScript(health, groups);
+    };
+    const answer = (await health.bound(held ? held.then(send) : send())) as unknown[];
     let at = 0;
     for (const group of groups) {
       const stamp = textOf(answer[at++]);
-      for (const { resolve } of group) {
+      for (const read of group) {
         const left = Number(answer[at++]);
-        const body = textOf(answer[at++]);
-        resolve(body === '' ? undefined : { body, left, stamp, asked, moment });
+        onEntry(read, textOf(answer[at++]), left, stamp);
       }
     }
   }
@@ -293,10 +304,6 @@ export class Server {
     return this.runLabelScript([bucket], [''], { step: 'publish', message });
   }
 
-  private healthOf(bucket: string): ServerHealth {
-    return this.healths.get(bucket) as ServerHealth;
-  }
-
   private keyOf(bucket: string, role: 'e' | 'l' | 'q' | 'g', digest: string): string {
     return `${this.prefix}:{${bucket}}:${role}:${digest}`;
   }
@@ -307,6 +314,19 @@ export class Server {
     const evaluate = async (): Promise<unknown> =>
       this.client.evaluate(false, LABEL_SCRIPT, keys, [JSON.stringify(command), this.channel]);
     return this.healthOf(buckets[0]).bound(evaluate());
+  }
+
+  private runBatchScript(health: ServerHealth, groups: readonly Addressed[][]): Promise<unknown> {
+    const keys: string[] = [];
+    const counts: number[] = [];
+    for (const group of groups) {
+      const { digest, labels } = group[0].address;
+      for (const label of labels) keys.push(this.keyOf(digest[0], 'g', label));
+      const stem = this.keyOf(digest[0], 'e', '');
+      for (const { address } of group) keys.push(stem + address.digest);
+      counts.push(labels.length, group.length);
+    }
+    return this.evaluateOn(health, BATCH, keys, [JSON.stringify(counts)]);
   }
 
   private runCallScript(

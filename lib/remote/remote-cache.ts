@@ -194,15 +194,18 @@ export class RemoteCache<Key> implements Cache {
     // A backend that names no keys gives no copy to a call that has waited, so its cells need not be saved.
     const savedKey =
       typeof key !== 'number' ? key : names && this.engine.scratch.save(key + 1, this.engine.scratch.top);
-    const ended = outcome.then(
-      (later) => this.end(copy, savedKey, later),
+    const loaded = outcome.then(
+      (later) => {
+        this.end(copy, savedKey, later);
+        return names === undefined ? this.answer(request, later) : later?.kept;
+      },
       (error: unknown) => {
         copies.keep(copy, undefined, undefined);
         throw error;
       },
     );
-    if (names === undefined) return ended.then((later) => this.answer(request, later));
-    copy.promise = ended.then((later) => later?.kept);
+    if (names === undefined) return loaded;
+    copy.promise = loaded;
     return this.presentLater(copy.promise);
   }
 

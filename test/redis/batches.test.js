@@ -166,6 +166,22 @@ describe('through a proxy', () => {
     expect([await together(f), f.cache_info().misses, fleet.errors]).toEqual([KEYS, KEYS.length, []]);
   });
 
+  test('a slow server keeps no call waiting for much over ten timeouts', async () => {
+    const fleet = await members.join(server, { timeout: 300 });
+    const f = fleet.memoize((key) => key, { ...OPTIONS, tags: () => range(100).map(String) });
+    await until(async () => (await together(f, range(3)), f.cache_has(2)));
+    await together(
+      (await members.join(server)).memoize(Number, { ...OPTIONS, tags: () => range(100).map(String) }),
+      range(400),
+    );
+    const send = fleet.client.evalsha.bind(fleet.client);
+    fleet.client.evalsha = (...args) => sleep(200).then(() => send(...args));
+    // These tags leave room for two calls in a batch, so it would take over 30 round trips to send them in turn.
+    const calls = together(f, range(400));
+    const start = performance.now();
+    expect([await calls, performance.now() - start < 20 * 300]).toEqual([range(400), true]);
+  });
+
   test('a frozen server costs all batches together one timeout', async () => {
     const fleet = await members.join(server, { timeout: 500 });
     const f = fleet.memoize((key) => key, OPTIONS);

@@ -1,7 +1,7 @@
 import { COMMON } from './common';
 import { ENTRIES } from './entries';
 
-/** A batch reads no further once its answer has this many bytes, since Redis does nothing else meanwhile. */
+/** A batch reads no further once it has read this many bytes, since Redis does nothing else meanwhile. */
 const MOST_BYTES = 2 ** 20;
 
 /**
@@ -18,9 +18,11 @@ for group = 1, #command, 2 do
   length = length + 1
   answer[length] = stamp or ''
   for at = firstEntry, first - 1 do
-    local left, body = openEntry(KEYS[at], stamp, isClosed)
-    answer[length + 1], answer[length + 2] = left, left > 0 and body or ''
-    length, bytes = length + 2, bytes + #body
+    local text = read(KEYS[at])
+    local left, body = openEntry(KEYS[at], text, stamp, isClosed)
+    answer[length + 1] = left
+    answer[length + 2] = left > 0 and body or ''
+    length, bytes = length + 2, bytes + (text and #text or 0)
     if bytes > ${MOST_BYTES} then return answer end
   end
 end

@@ -95,7 +95,7 @@ local ENTRY, LEASE, QUEUE = KEYS[1], KEYS[2], KEYS[3]
 local stamp, isClosed = readStamp(4, 3 + command.labels)
 
 local function readEntry()
-  local left, body, writer = openEntry(ENTRY, stamp, isClosed, command.awaited)
+  local left, body, writer = openEntry(ENTRY, read(ENTRY), stamp, isClosed, command.awaited)
   return { left = left, body = body, writer = writer }
 end
 `;

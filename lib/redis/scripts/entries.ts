@@ -25,11 +25,10 @@ local function readStamp(first, last, replace)
   return stamp, isClosed
 end
 
--- Gives the milliseconds for which an entry is fresh, its body and its writer. The body is '' if there is no entry,
--- and '?' if it cannot be read.
-local function openEntry(key, stamp, isClosed, awaited)
-  local text = not isClosed and read(key)
-  if not text then return 0, '' end
+-- Takes the text at an entry's key. Gives the milliseconds for which it is fresh, its body and its writer. The body
+-- is '' if there is no entry, and '?' if it cannot be read.
+local function openEntry(key, text, stamp, isClosed, awaited)
+  if not text or isClosed then return 0, '' end
   local since, writer, grace, from = text:match('^fc1 (%S+) (%S+) (%d+) ()')
   local total = redis.call('PTTL', key)
   if not since or total < 0 then return 0, '?' end
