@@ -58,7 +58,13 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
 
   keyOf(offset: Offset, call: Call): Lookup {
     const digest = digestOf(spell(this.name, this.wrapping.engine.scratch, offset));
-    return { digest, labels: this.labelsOf(this.policy.tagsOf(call)), reading: undefined, isReused: false };
+    return {
+      digest,
+      labels: this.labelsOf(this.policy.tagsOf(call)),
+      reading: undefined,
+      isReused: false,
+      runInputs: undefined,
+    };
   }
 
   namesOf({ digest, labels }: Address): string[] {

@@ -20,7 +20,11 @@ export interface Lookup extends Address {
   reading: Reading | undefined;
   /** Whether a later call has been served by its load or copy. */
   isReused: boolean;
+  /** The inputs of its run, until that is stored. A call that joins the run gets them too. */
+  runInputs: readonly Link[] | undefined;
 }
+
+type Input = Address & { readonly reading: Reading };
 
 /** A run's place in the list of the runs that have one label, which is in order of start. */
 interface Link {
@@ -29,7 +33,8 @@ interface Link {
   later: Link | undefined;
   /** When the oldest input was asked for. At first it is the run's start, since a younger input needs no check. */
   oldest: number;
-  unchecked: (Address & { readonly reading: Reading }) | undefined;
+  input: Input | undefined;
+  isChecked: boolean;
 }
 
 export interface RunInputs {
@@ -48,9 +53,10 @@ export class Inputs {
     return ++this.moment;
   }
 
-  begin({ labels }: Address): RunInputs {
+  begin(lookup: Lookup): RunInputs {
     const start = this.nextMoment();
-    const links = labels.map((label) => this.append(label, start));
+    const links = lookup.labels.map((label) => this.append(label, start));
+    lookup.runInputs = [...links];
     this.runs += links.length;
     return {
       takeUnchecked: () => links.flatMap(takeGeneration),
@@ -61,9 +67,16 @@ export class Inputs {
     };
   }
 
+  /** A call is served by this one's copy or load. */
+  note({ digest, labels, reading, runInputs }: Lookup): void {
+    if (this.runs === 0) return;
+    if (reading !== undefined) this.add({ digest, labels, reading });
+    runInputs?.forEach(({ input }) => input && this.add(input));
+  }
+
   /** An earlier run has seen all that a later one has, so the walk stops at the first that has an older input. */
-  note({ digest, labels, reading }: Lookup): void {
-    if (this.runs === 0 || reading === undefined) return;
+  private add(input: Input): void {
+    const { labels, reading } = input;
     for (const label of labels) {
       for (
         let link = this.latestByLabel.get(label);
@@ -71,14 +84,22 @@ export class Inputs {
         link = link.earlier
       ) {
         link.oldest = reading.askedAt;
-        link.unchecked = { digest, labels, reading };
+        link.input = input;
+        link.isChecked = false;
       }
     }
   }
 
   private append(label: string, start: number): Link {
     const earlier = this.latestByLabel.get(label);
-    const link: Link = { label, earlier, later: undefined, oldest: start, unchecked: undefined };
+    const link: Link = {
+      label,
+      earlier,
+      later: undefined,
+      oldest: start,
+      input: undefined,
+      isChecked: false,
+    };
     if (earlier) earlier.later = link;
     this.latestByLabel.set(label, link);
     return link;
@@ -93,9 +114,9 @@ export class Inputs {
 }
 
 function takeGeneration(link: Link): Generation[] {
-  const { label, unchecked } = link;
-  if (unchecked === undefined) return [];
-  link.unchecked = undefined;
-  const { digest, labels, reading } = unchecked;
+  const { label, input, isChecked } = link;
+  if (input === undefined || isChecked) return [];
+  link.isChecked = true;
+  const { digest, labels, reading } = input;
   return [{ bucket: digest[0], label, value: reading.stamp.split('.')[labels.indexOf(label)] ?? '' }];
 }

@@ -103,7 +103,10 @@ export class RedisLease implements Lease {
       const isTooLate = outcome === Commit.Refused && this.noteRefusal() === 'lapsed';
       // The change that a refresh has heard of may be an earlier refresh, whose value it was to replace.
       if (isTooLate && (run.isChange || !hasChanged)) throw this.tooLate();
-      return outcome === Commit.Stored ? sent + form.life : 0;
+      if (outcome !== Commit.Stored) return 0;
+      // Its inputs were current, so its own stamp now speaks for them.
+      attempt.lookup.runInputs = undefined;
+      return sent + form.life;
     } catch (error) {
       if (this.run.isChange) throw error;
       connection.complain(error);

@@ -58,6 +58,22 @@ describe.each([
     expect([await early, await late, await page.cache_has()]).toEqual(['old', 'old', false]);
   });
 
+  test('nor is one that joined a later run, which had been fed such a copy before', async () => {
+    const fleet = await members.join(server);
+    const [runs, pause] = controlled();
+    const price = fleet.memoize(() => 'old', { ...TAGGED, name: 'price' });
+    const row = fleet.memoize(() => price().finally(pause), { ...TAGGED, name: 'row' });
+    const page = fleet.memoize(() => row(), { ...TAGGED, name: 'page' });
+    await price();
+    invalidateSilently();
+    const early = row();
+    await runs.nth(0);
+    const late = page();
+    await until(() => row.cache_info().hits === 1);
+    runs[0].resolve();
+    expect([await early, await late, await page.cache_has()]).toEqual(['old', 'old', false]);
+  });
+
   test('a load that calls had joined before an invalidation keeps no later run out', async () => {
     const [runs, fn] = controlled();
     const f = (await members.join(server)).memoize(fn, { ...TAGGED, name: 'f' });
