@@ -1,14 +1,16 @@
 import type { Outdatable } from '../remote/backend';
 import { TagDirectory } from '../support/tag-directory';
+import { Batches, type Hit } from './batches';
 import { adapt } from './clients';
 import { type Complain, complainingTo } from './errors';
 import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
-import { News, Server } from './server';
+import { type Address, News, Server } from './server';
+import type { ServerHealth } from './server-health';
 import { type Audience, Subscription } from './subscription';
 import { Watchers } from './watchers';
 
-/** A name that every copy, load and watcher has. */
+/** A name that every function and watcher has. */
 export const EVERYTHING = '*';
 
 /** The connections of all fleets in this process, by prefix. */
@@ -26,6 +28,8 @@ export class Connection implements Audience {
   /** It is shared with this fleet's siblings, whose functions this one's may call. */
   readonly inputs: Inputs;
   private readonly prefix: string;
+  /** A cluster has a health for each bucket, and a command there can reach only one. */
+  private readonly batches = new Map<ServerHealth, Batches>();
 
   constructor(given: unknown, { prefix, timeout, on_error }: FleetSettings) {
     this.server = new Server(adapt(given), prefix, timeout);
@@ -46,6 +50,14 @@ export class Connection implements Audience {
   resume(): void {
     this.watchers.wake(EVERYTHING);
     this.dropCopies(EVERYTHING);
+  }
+
+  /** Reads an entry together with those of the other calls of this turn. Gives nothing if there are none yet. */
+  joinBatch(address: Address): Promise<Hit | undefined> | undefined {
+    const health = this.server.healthOf(address.digest[0]);
+    let batches = this.batches.get(health);
+    if (batches === undefined) this.batches.set(health, (batches = new Batches(this, health)));
+    return batches.join(address);
   }
 
   /** Makes a change to some keys or labels. Calls that begin meanwhile may still fetch the old values, so those go too. */
@@ -69,6 +81,13 @@ export class Connection implements Audience {
     return count;
   }
 
+  /** Drops this fleet's copies and loads that have the name. Gives the number of copies. */
+  dropCopies(name: string): number {
+    let count = 0;
+    for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
+    return count;
+  }
+
   /** The other fleets of this process that are known to get this one's messages. */
   private siblings(): Connection[] {
     const others = [...byPrefix.holdersOf([this.prefix])].filter((other) => other !== this);
@@ -88,12 +107,6 @@ export class Connection implements Audience {
       this.watchers.tellOfChange(name);
       count += this.dropCopies(name);
     }
-    return count;
-  }
-
-  private dropCopies(name: string): number {
-    let count = 0;
-    for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
     return count;
   }
 }

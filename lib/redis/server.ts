@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { Client } from './clients';
 import { storeError } from './errors';
 import { BUCKETS } from './names';
+import { BATCH_SCRIPT } from './scripts/batch-script';
 import { CALL_SCRIPT } from './scripts/call-script';
 import { LABEL_SCRIPT } from './scripts/label-script';
 import { ServerHealth } from './server-health';
@@ -10,6 +11,19 @@ import { ServerHealth } from './server-health';
 export interface Address {
   readonly digest: string;
   readonly labels: readonly string[];
+}
+
+interface Addressed {
+  readonly address: Address;
+}
+
+/** The course of a batch. */
+interface BatchSteps<Read> {
+  /** It is sent only after this, but its wait for Redis begins at once. */
+  readonly held: Promise<void> | undefined;
+  readonly onSend: () => unknown;
+  /** The body is empty unless the entry was read, and is fresh for `left` milliseconds. */
+  readonly onEntry: (read: Read, body: string, left: number, stamp: string) => void;
 }
 
 /** What a label's generation was in one bucket. */
@@ -84,14 +98,22 @@ export const enum News {
   LabelsDropped = 'g',
 }
 
-const SHA = createHash('sha1').update(CALL_SCRIPT).digest('hex');
+interface Script {
+  readonly text: string;
+  readonly sha: string;
+}
+
+const scriptOf = (text: string): Script => ({ text, sha: createHash('sha1').update(text).digest('hex') });
+
+const CALL = scriptOf(CALL_SCRIPT);
+const BATCH = scriptOf(BATCH_SCRIPT);
 const LABELS_AT_ONCE = 64;
 
 const randomToken = (): string => randomBytes(9).toString('base64url');
 const textOf = (reply: unknown): string => (reply as string | Buffer | undefined)?.toString() ?? '';
 
 function readReply(answer: unknown): Reply {
-  const [status, left, body, writer, stamp, detail, leaseLeft] = (answer as unknown[]).map(textOf);
+  const [status, left, body, writer, stamp, detail = '', leaseLeft = 0] = (answer as unknown[]).map(textOf);
   const isRefused = status === 'refused';
   return {
     status: status as Reply['status'],
@@ -103,6 +125,19 @@ function readReply(answer: unknown): Reply {
     leaseLeft: Number(leaseLeft),
     refusal: isRefused ? storeError('Redis refused a command', new Error(detail)) : undefined,
   };
+}
+
+/** Calls with one bucket and the same labels have one stamp, which is read once for them all. */
+function groupByStamp<Read extends Addressed>(reads: readonly Read[]): Read[][] {
+  const groups = new Map<string, Read[]>();
+  for (const read of reads) {
+    const { digest, labels } = read.address;
+    const name = digest[0] + labels.join();
+    const group = groups.get(name);
+    if (group === undefined) groups.set(name, [read]);
+    else group.push(read);
+  }
+  return [...groups.values()];
 }
 
 /** The steps of the scripts, as methods. Each rejects with `ERR_FASTCACHE_STORE`. */
@@ -135,6 +170,10 @@ export class Server {
     return this.tokenStem + (this.tokens++).toString(36);
   }
 
+  healthOf(bucket: string): ServerHealth {
+    return this.healths.get(bucket) as ServerHealth;
+  }
+
   checkWhatIsDown(): void {
     for (const health of this.healths.values()) if (health.outage) health.check();
   }
@@ -149,6 +188,30 @@ export class Server {
       if (readReply(late).status === 'run') this.release(address, { token }, false).catch(() => {});
     };
     return readReply(await this.runCallScript(address, question, { onLate }));
+  }
+
+  /** Reads many entries with one command. On a cluster they must all have one bucket. */
+  async readBatch<Read extends Addressed>(
+    reads: readonly Read[],
+    { held, onSend, onEntry }: BatchSteps<Read>,
+  ): Promise<void> {
+    const health = this.healthOf(reads[0].address.digest[0]);
+    health.assertUp();
+    const groups = groupByStamp(reads);
+    const send = (): Promise<unknown> => {
+      health.assertUp();
+      onSend();
+      return this.runBatchScript(health, groups);
+    };
+    const answer = (await health.bound(held ? held.then(send) : send())) as unknown[];
+    let at = 0;
+    for (const group of groups) {
+      const stamp = textOf(answer[at++]);
+      for (const read of group) {
+        const left = Number(answer[at++]);
+        onEntry(read, textOf(answer[at++]), left, stamp);
+      }
+    }
   }
 
   /** True if the run still had its lease. */
@@ -241,10 +304,6 @@ export class Server {
     return this.runLabelScript([bucket], [''], { step: 'publish', message });
   }
 
-  private healthOf(bucket: string): ServerHealth {
-    return this.healths.get(bucket) as ServerHealth;
-  }
-
   private keyOf(bucket: string, role: 'e' | 'l' | 'q' | 'g', digest: string): string {
     return `${this.prefix}:{${bucket}}:${role}:${digest}`;
   }
@@ -257,28 +316,53 @@ export class Server {
     return this.healthOf(buckets[0]).bound(evaluate());
   }
 
+  private runBatchScript(health: ServerHealth, groups: readonly Addressed[][]): Promise<unknown> {
+    const keys: string[] = [];
+    const counts: number[] = [];
+    for (const group of groups) {
+      const { digest, labels } = group[0].address;
+      for (const label of labels) keys.push(this.keyOf(digest[0], 'g', label));
+      const stem = this.keyOf(digest[0], 'e', '');
+      for (const { address } of group) keys.push(stem + address.digest);
+      counts.push(labels.length, group.length);
+    }
+    return this.evaluateOn(health, BATCH, keys, [JSON.stringify(counts)]);
+  }
+
   private runCallScript(
     { digest, labels }: Address,
     command: object,
     more: { body?: string; expected?: readonly Generation[]; onLate?: (reply: unknown) => void } = {},
   ): Promise<unknown> {
     const bucket = digest[0];
-    const keys = (['e', 'l', 'q'] as const).map((role) => this.keyOf(bucket, role, digest));
+    const keys = [
+      this.keyOf(bucket, 'e', digest),
+      this.keyOf(bucket, 'l', digest),
+      this.keyOf(bucket, 'q', digest),
+    ];
     for (const label of labels) keys.push(this.keyOf(bucket, 'g', label));
     for (const other of more.expected ?? []) keys.push(this.keyOf(other.bucket, 'g', other.label));
-    const json = JSON.stringify({ ...command, origin: this.origin, digest, labels: labels.length });
+    const json = JSON.stringify({ origin: this.origin, digest, labels: labels.length, ...command });
     const health = this.healthOf(bucket);
-    return health.bound(this.evaluateOn(health, keys, [json, this.channel, more.body ?? '']), more.onLate);
+    return health.bound(
+      this.evaluateOn(health, CALL, keys, [json, this.channel, more.body ?? '']),
+      more.onLate,
+    );
   }
 
-  private async evaluateOn(health: ServerHealth, keys: string[], args: string[]): Promise<unknown> {
+  private async evaluateOn(
+    health: ServerHealth,
+    { text, sha }: Script,
+    keys: string[],
+    args: string[],
+  ): Promise<unknown> {
     try {
-      if (health.hasScript) return await this.client.evaluate(true, SHA, keys, args);
+      if (health.scripts.has(sha)) return await this.client.evaluate(true, sha, keys, args);
     } catch (error) {
       // The server has restarted, or is another.
       if (!(error as Partial<Error>).message?.includes('NOSCRIPT')) throw error;
     }
-    health.hasScript = true;
-    return this.client.evaluate(false, CALL_SCRIPT, keys, args);
+    health.scripts.add(sha);
+    return this.client.evaluate(false, text, keys, args);
   }
 }
