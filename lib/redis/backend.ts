@@ -14,6 +14,7 @@ import { type Attempt, type LeaseContext, NO_LEASE, RedisLease, refusedLease } f
 import { digestOf, labelOf, spell } from './names';
 import { LONGEST_CLOSURE } from './scripts/common';
 import type { Address, Question, Reply } from './server';
+import { Sightings } from './sightings';
 import { storedFormOf, tooLarge } from './stored-form';
 
 /** How often a waiter asks again anyway: with a subscription, without one, and while a label is closed. */
@@ -35,6 +36,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
   readonly grace: number;
   readonly recordsLife: boolean;
   readonly leases = new Map<string, RedisLease>();
+  private readonly sightings = new Sightings();
   private readonly label: string;
   /** The labels of a call that has no tags. */
   private readonly ownLabels: readonly string[];
@@ -212,6 +214,10 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
       const failure = ownRun?.failure;
       const reply = await this.ask(attempt, failure ? { step: 'leave' } : question);
       const entry = this.read(lookup, reply, attempt.asked);
+      if (entry && this.hasHung(lookup, reply, entry)) {
+        const beside = await this.ask(attempt, { step: 'refresh' });
+        return this.grantFor(attempt, { ...beside, left: reply.left }, entry);
+      }
       const grant = this.grantFor(attempt, reply, entry) ?? (failure && { failure });
       if (grant !== undefined) return grant;
 
@@ -232,6 +238,16 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     }
   }
 
+  /** Whether a run has kept a background refresh from starting for too long. A `cache_refresh` never gives up. */
+  private hasHung({ digest }: Address, { status, holder, left }: Reply, entry: Entry): boolean {
+    const isBarred = status === 'busy' && left <= 0 && this.policy.mayRevalidate(-left);
+    return isBarred && this.sightings.isOverdue(digest, holder, this.patienceFor(entry));
+  }
+
+  private patienceFor({ life }: Entry): number {
+    return Math.max(this.policy.patienceFor(life), LEAST_PATIENCE);
+  }
+
   /** Gives nothing if the call must ask again. */
   private grantFor(attempt: Attempt, reply: Reply, entry: Entry | undefined): Grant {
     const { connection, policy } = this;
@@ -241,7 +257,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     if (entry !== undefined) {
       if (status === 'found' || left > 0) return { found: entry };
       if (policy.mayRevalidate(-left)) {
-        lease?.giveUpAfter(Math.max(policy.patienceFor(entry.life), LEAST_PATIENCE));
+        lease?.giveUpAfter(this.patienceFor(entry));
         return { found: entry, isStale: true, lease };
       }
       if (status === 'failed' && policy.mayFallBack(-left)) return { found: entry, isStale: true };
