@@ -17,11 +17,12 @@ const outOfMemory = (): Error =>
     'The cache could not allocate memory. It is still usable; clear it or lower its bound.',
   );
 
-/** Gives V8's error for a buffer that it could not allocate the code that the core's has. Any other stays as it is. */
+/** Gives an error for a buffer or a string that could not be allocated the code that the core's has. Any other stays as it is. */
 export function withMemoryCode(error: unknown): unknown {
   // The error may be of the addon's realm, where `instanceof` would not know it.
-  const { name, message } = Object(error) as Partial<Error>;
-  return name === 'RangeError' && /allocat/i.test(String(message)) ? outOfMemory() : error;
+  const { name, message, code } = Object(error) as Partial<NodeJS.ErrnoException>;
+  const isOfBuffer = name === 'RangeError' && /allocat/i.test(String(message));
+  return isOfBuffer || code === 'ERR_MEMORY_ALLOCATION_FAILED' ? outOfMemory() : error;
 }
 
 /** Passes an answer of the addon's on, unless it is a refusal. */

@@ -104,7 +104,7 @@ export interface Core {
   withdraw(ticket: number): number;
   unwind(): number;
   takeWoken(handle: number): number;
-  checkThreads(): number;
+  checkThreads(handle: number): number;
   copyFound(offset: number): number;
   has(handle: number, key: Offset): number;
   peek(handle: number, key: Offset): number;
@@ -115,6 +115,8 @@ export interface Core {
   countUncached(handle: number, isMiss: boolean, isError: boolean): number;
   mergeHits(handle: number): number;
   withLock(handle: number, callback: () => void): number;
+  numberOfShape(handle: number, spelling: string): number | undefined;
+  shapeAt(handle: number, number: number): string | undefined | Refused;
 }
 
 export interface Addon {

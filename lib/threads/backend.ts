@@ -18,6 +18,7 @@ import { WaitersByFlight } from './local-waiters';
 import { unwindSoon } from './tickets';
 import { receive, send } from './values';
 
+/** As in native/core/shared_table.h. */
 const MOST_COPIES = 2 ** 14;
 /** Of keys and values, as they are encoded. */
 const MOST_COPIED_BYTES = 8 * 2 ** 20;
@@ -101,7 +102,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   }
 
   set(key: Offset, { blueprint, life }: Result): void {
-    const sent = send(this.scratch, blueprint, (value) =>
+    const sent = send(this, blueprint, (value) =>
       this.change('cache_set', (handle) => core.set(handle, key, value, Math.max(0, life))),
     );
     // The value is too large to keep, but the old one must go all the same.
@@ -164,7 +165,8 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
     let status = Status.Wait;
     try {
       // Each wait is brief, so that the thread can be terminated in between.
-      while ((status = checked(core.wait(ticket, timeUntil(deadline)))) === Status.Wait) core.checkThreads();
+      while ((status = checked(core.wait(ticket, timeUntil(deadline)))) === Status.Wait)
+        core.checkThreads(this.handle.id);
       return this.grantAfterWait(status, ticket, flight);
     } finally {
       if (status !== Status.Run) core.withdraw(ticket);
@@ -201,14 +203,15 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
 
   /** Receives a value of which no copy is to be kept. */
   private receiveResult(): Found {
-    return { kept: receive(this.scratch, this.settings.copy === true), expires: 0 };
+    return { kept: receive(this, this.settings.copy === true), expires: 0 };
   }
 
-  /** Receives an entry's value, with all that a copy of it needs. */
+  /** Receives an entry's value, with all that a copy of it needs if the core grants one. */
   private receiveEntry(key: Offset, asked: number): Found {
     const place = reply[Reply.Slot] | 0;
+    if (place === Slot.None) return this.receiveResult();
     const version = reply[Reply.Version] | 0;
-    const expires = place === Slot.None ? 0 : asked + reply[Reply.TimeLeft];
+    const expires = asked + reply[Reply.TimeLeft];
     const bytes = 8 * (reply[Reply.Cells] + this.scratch.sizeOf(key));
     return { kept: this.receiveResult().kept, expires, place, version, bytes };
   }

@@ -3,6 +3,7 @@ import type { Slot } from '../engine/engine';
 import { Mailbox, Status } from '../engine/protocol';
 import { withoutCallerContext } from '../support/promises';
 import { realNow } from '../support/real-time';
+import { Shapes } from '../values/shapes';
 import { WakeTimer } from './wake-timer';
 
 /** What a wait for the lock does if the lock's owner is waiting for this thread. */
@@ -19,6 +20,10 @@ const handles = new Map<string, ThreadHandle>();
 export class ThreadHandle {
   readonly id: number;
   readonly timer: WakeTimer;
+  readonly shapes = new Shapes({
+    numberOf: (spelling) => checked(core.numberOfShape(this.id, spelling)),
+    at: (number) => checked(core.shapeAt(this.id, number)) as string | undefined,
+  });
   private readonly mailbox = new Int32Array(allocate(4 * Mailbox.Words));
 
   private constructor(name: string) {

@@ -1,18 +1,15 @@
 import type { Later } from '../cache/cache';
 import { core } from '../engine/addon';
 import { AbandonReason, Status } from '../engine/protocol';
-import type { Scratch } from '../engine/scratch';
 import type { Grant, Lease, Result } from '../remote/backend';
 import { realNow } from '../support/real-time';
-import { OnDeadlock, type ThreadHandle } from './handle';
+import { OnDeadlock } from './handle';
 import type { WaitersByFlight } from './local-waiters';
 import { strandedTickets } from './tickets';
-import { send } from './values';
+import { type Route, send } from './values';
 
 /** What the leases of one function have in common. */
-export interface LeaseContext {
-  readonly handle: ThreadHandle;
-  readonly scratch: Scratch;
+export interface LeaseContext extends Route {
   readonly timeout: number;
 }
 
@@ -28,7 +25,7 @@ export class BlockingLease implements Lease {
     const ttl = Math.max(0, life);
     let status: Status | undefined;
     try {
-      status = send(context.scratch, blueprint, (value) => {
+      status = send(context, blueprint, (value) => {
         const first = context.handle.change(context.timeout, OnDeadlock.GiveUp, () =>
           core.finish(ticket, value, ttl, true),
         );
@@ -72,7 +69,7 @@ export class AsyncLease extends BlockingLease {
   override async commit({ kept, blueprint, life }: Result): Promise<number> {
     const { context, ticket } = this;
     const isLocked = (stores: boolean): boolean =>
-      send(context.scratch, blueprint, (value) => core.finish(ticket, value, Math.max(0, life), stores)) ===
+      send(context, blueprint, (value) => core.finish(ticket, value, Math.max(0, life), stores)) ===
       Status.Locked;
     this.share(() => ({ found: { kept, expires: 0 } }));
     try {

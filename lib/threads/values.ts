@@ -4,17 +4,28 @@ import { checked, core, reply, withMemoryCode } from '../engine/addon';
 import { Reply } from '../engine/protocol';
 import type { Offset, Scratch } from '../engine/scratch';
 import type { Blueprint } from '../values/blueprint';
-import { build } from '../values/build';
-import { readBlueprint, writeBlueprint } from '../values/codec';
+import { pack } from '../values/pack';
+import { Unpacker } from '../values/unpack';
+import type { ThreadHandle } from './handle';
+
+/** Where values are laid out, and the cache that they belong to. */
+export interface Route {
+  readonly scratch: Scratch;
+  readonly handle: ThreadHandle;
+}
 
 /** 1 GiB, which keeps the scratch buffer within what a typed array can span. */
 const MOST_CELLS = 2 ** 27;
 
 /** Runs `action` on the encoded value. Gives `undefined` if the value is too large to encode. */
-export function send<T>(scratch: Scratch, blueprint: Blueprint, action: (value: Offset) => T): T | undefined {
+export function send<T>(
+  { scratch, handle }: Route,
+  blueprint: Blueprint,
+  action: (value: Offset) => T,
+): T | undefined {
   const { top } = scratch;
   try {
-    const offset = writeBlueprint(blueprint, scratch, MOST_CELLS);
+    const offset = pack(blueprint, scratch, handle.shapes, MOST_CELLS);
     return offset === undefined ? undefined : action(offset);
   } catch (error) {
     throw withMemoryCode(error);
@@ -25,13 +36,13 @@ export function send<T>(scratch: Scratch, blueprint: Blueprint, action: (value: 
 }
 
 /** The value that the core has just found, or else its blueprint. */
-export function receive(scratch: Scratch, asBlueprint: boolean): unknown {
+export function receive({ scratch, handle }: Route, asBlueprint: boolean): unknown {
   const from = scratch.top;
   try {
     scratch.take(reply[Reply.Cells]);
     checked(core.copyFound(from));
-    const blueprint = readBlueprint(scratch, from, scratch.top);
-    return asBlueprint ? blueprint : build(blueprint);
+    const unpacker = new Unpacker(scratch, handle.shapes, from, scratch.top);
+    return asBlueprint ? unpacker.blueprint() : unpacker.value();
   } catch (error) {
     throw withMemoryCode(error);
   } finally {

@@ -71,7 +71,7 @@ export class WakeTimer {
       const now = realNow();
       for (let sleeper; (sleeper = deadlines.takeDue(now));) this.wake(sleeper);
       if (this.sleepers.size === 0) return;
-      if (milliseconds === LONGEST_PAUSE) core.checkThreads();
+      if (milliseconds === LONGEST_PAUSE) core.checkThreads(this.handle);
       this.pause(Math.min(milliseconds + 1, LONGEST_PAUSE));
     }, milliseconds);
   }

@@ -1,60 +1,12 @@
-// Blueprints as cells, in the same notation as keys, for a shared cache to hold.
+// Reads the cells of a key back, for a store that spells keys out.
 
 import { Tag } from '../engine/cells';
-import { type Offset, PAYLOAD_WORD, type Scratch, TAG_WORD } from '../engine/scratch';
+import { PAYLOAD_WORD, type Scratch, TAG_WORD } from '../engine/scratch';
 import { failure } from '../support/errors';
-import { KIND_NAMES, Kind } from '../support/kinds';
-import { type Blueprint, type Part, Reference, type Piece, isSound } from './blueprint';
+import { KIND_NAMES, type Kind } from '../support/kinds';
+import type { Primitive } from './blueprint';
 
-/** Writes a value, and gives its offset. Gives up as soon as it must take more than `mostCells`, and returns nothing. */
-export function writeBlueprint(
-  blueprint: Blueprint,
-  scratch: Scratch,
-  mostCells: number,
-): Offset | undefined {
-  const offset = scratch.open();
-  const limit = scratch.top + mostCells;
-  if (typeof blueprint !== 'object' || blueprint === null) {
-    if (!writePart(blueprint, scratch, limit)) return undefined;
-  } else {
-    for (const { kind, parts } of blueprint) {
-      scratch.tag(Tag.Object + kind, parts.length);
-      for (const part of parts) if (!writePart(part, scratch, limit)) return undefined;
-    }
-  }
-  scratch.close(offset);
-  return offset;
-}
-
-function writePart(part: Part, scratch: Scratch, limit: number): boolean {
-  if (typeof part === 'number') {
-    scratch.number(part);
-  } else if (typeof part === 'string') {
-    if (scratch.top + part.length / 4 > limit) return false;
-    scratch.string(part);
-  } else if (typeof part === 'bigint') {
-    scratch.bigint(part);
-  } else if (typeof part !== 'object' || part === null) {
-    scratch.constant(part);
-  } else if (part instanceof Reference) {
-    scratch.tag(Tag.Reference, part.index);
-  } else {
-    if (scratch.top + part.length / 8 > limit) return false;
-    scratch.rawBytes(part);
-  }
-  return scratch.top <= limit;
-}
-
-/** Reads the cells from `from` to `to`. The blueprint shares no memory with them. */
-export function readBlueprint(scratch: Scratch, from: number, to: number): Blueprint {
-  return new Reader(scratch, from, to).blueprint();
-}
-
-const malformed = (): Error =>
-  failure(
-    'ERR_FASTCACHE_INTERNAL',
-    'A shared entry is malformed. cache_clear() removes it; please report this.',
-  );
+const malformed = (): Error => failure('ERR_FASTCACHE_INTERNAL', 'A key is malformed. Please report this.');
 
 const SHORT_TEXT = 12;
 const LONGEST_PIECE = 4096;
@@ -65,25 +17,6 @@ export class Reader {
     public at: number,
     private readonly end: number,
   ) {}
-
-  blueprint(): Blueprint {
-    if (this.kindAt(this.at) === undefined) {
-      const part = this.part();
-      if ((typeof part === 'object' && part !== null) || this.at !== this.end) throw malformed();
-      return part;
-    }
-    const pieces: Piece[] = [];
-    while (this.at < this.end) {
-      const header = this.take(1);
-      const kind = this.kindAt(header);
-      if (kind === undefined) throw malformed();
-      const parts: Part[] = [];
-      for (let left = this.payloadAt(header); left > 0; left--) parts.push(this.part());
-      pieces.push({ kind, parts });
-    }
-    if (pieces.length === 0 || !pieces.every((piece) => isSound(piece, pieces))) throw malformed();
-    return pieces;
-  }
 
   tagAt(at: number): Tag {
     return this.scratch.words[2 * at + TAG_WORD];
@@ -105,7 +38,7 @@ export class Reader {
     return at;
   }
 
-  part(): Part {
+  part(): Primitive | Uint8Array {
     const { scratch } = this;
     const at = this.take(1);
     const number = scratch.numbers[at];
@@ -138,8 +71,6 @@ export class Reader {
         const from = 8 * this.take(Math.ceil(payload / 8));
         return new Uint8Array(scratch.bytes.subarray(from, from + payload));
       }
-      case Tag.Reference:
-        return new Reference(payload);
       default:
         throw malformed();
     }

@@ -120,6 +120,8 @@ constexpr NamedExport kExports[] = {
     {"countUncached", Export<&Parts::shared_caches, &SharedCaches::CountUncached>},
     {"mergeHits", Export<&Parts::shared_caches, &SharedCaches::MergeHits>},
     {"withLock", Export<&Parts::shared_caches, &SharedCaches::WithLock>},
+    {"numberOfShape", Export<&Parts::shared_caches, &SharedCaches::NumberOfShape>},
+    {"shapeAt", Export<&Parts::shared_caches, &SharedCaches::ShapeAt>},
 };
 
 // Defines rather than assigns, so that no setter on Object.prototype runs. Uses Node-API directly, because

@@ -1,5 +1,6 @@
 #include "addon/exit_watch.h"
 
+#include <algorithm>
 #include <memory>
 #include <mutex>
 #include <set>
@@ -15,6 +16,7 @@ struct ExitWatch::Channel {
   napi_threadsafe_function callback = nullptr;
   std::function<void()> on_end;
   bool is_queued = false;
+  ThreadId thread = CurrentThread();
 };
 
 namespace {
@@ -100,10 +102,11 @@ ExitWatch::~ExitWatch() {
   }
 }
 
-void ExitWatch::AskAll() {
+void ExitWatch::Ask(const std::vector<ThreadId>& threads) {
   const std::lock_guard guard(AllChannels().mutex);
   for (Channel* channel : AllChannels().open) {
-    if (!std::exchange(channel->is_queued, true))
+    const bool is_asked = std::find(threads.begin(), threads.end(), channel->thread) != threads.end();
+    if (is_asked && !std::exchange(channel->is_queued, true))
       napi_call_threadsafe_function(channel->callback, nullptr, napi_tsfn_nonblocking);
   }
 }

@@ -3,6 +3,9 @@
 #include <napi.h>
 
 #include <functional>
+#include <vector>
+
+#include "core/thread.h"
 
 namespace fastcache {
 
@@ -16,8 +19,8 @@ class ExitWatch {
   ExitWatch& operator=(const ExitWatch&) = delete;
   ~ExitWatch();
 
-  // Has every thread with a watch look, at the next turn of its event loop.
-  static void AskAll();
+  // Has these threads look, at the next turn of their event loops.
+  static void Ask(const std::vector<ThreadId>& threads);
 
   struct Channel;
 

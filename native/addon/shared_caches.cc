@@ -101,15 +101,15 @@ double SharedCaches::TakeWoken(const Napi::CallbackInfo& info) {
   return ticket == nullptr ? 0 : static_cast<double>(ticket->id);
 }
 
-// NOLINTNEXTLINE(readability-convert-member-functions-to-static): all exports have one form
-double SharedCaches::CheckThreads(const Napi::CallbackInfo& /*info*/) {
-  ExitWatch::AskAll();
+double SharedCaches::CheckThreads(const Napi::CallbackInfo& info) {
+  ExitWatch::Ask(HandleOf(info[0]).OtherRunners());
   return Code(Status::kDone);
 }
 
 double SharedCaches::CopyFound(const Napi::CallbackInfo& info) {
-  const SharedValue value = std::exchange(found_, {});
-  std::copy_n(value.data(), value.size(), scratch_.Range(IndexOf(info[0]), value.size()));
+  const SharedEntry entry = std::move(found_);
+  const ValueView value = entry.value();
+  std::copy_n(value.cells, value.size, scratch_.Range(IndexOf(info[0]), value.size));
   return Code(Status::kDone);
 }
 
@@ -164,13 +164,25 @@ double SharedCaches::WithLock(const Napi::CallbackInfo& info) {
   return Code(Status::kDone);
 }
 
+Napi::Value SharedCaches::NumberOfShape(const Napi::CallbackInfo& info) {
+  const std::optional<std::size_t> number = HandleOf(info[0]).cache().shapes().NumberOf(TextOf(info[1]));
+  if (!number) return info.Env().Undefined();
+  return Napi::Number::New(info.Env(), static_cast<double>(*number));
+}
+
+Napi::Value SharedCaches::ShapeAt(const Napi::CallbackInfo& info) {
+  const std::u16string* const shape = HandleOf(info[0]).cache().shapes().At(IndexOf(info[1]));
+  if (shape == nullptr) return info.Env().Undefined();
+  return Napi::String::New(info.Env(), *shape);
+}
+
 ThreadHandle& SharedCaches::HandleOf(const Napi::Value& id) {
   const std::size_t index = IndexOf(id);
   Require(index < connections_.size());
   return connections_[index].handle;
 }
 
-SharedValue SharedCaches::ValueOf(const Napi::Value& offset) const {
+ValueView SharedCaches::ValueOf(const Napi::Value& offset) const {
   const HashedArgs value = scratch_.CellsAt(IndexOf(offset));
   return {value.cells, value.size};
 }
@@ -179,8 +191,8 @@ double SharedCaches::WriteReply(Answer answer) {
   Put(kSlot, answer.slot);
   Put(kVersion, static_cast<std::int32_t>(answer.version));
   Put(kTimeLeft, answer.time_left.count());
-  Put(kCells, static_cast<double>(answer.value.size()));
-  found_ = std::move(answer.value);
+  Put(kCells, answer.entry.value().size);
+  found_ = std::move(answer.entry);
   return Code(answer.status);
 }
 

@@ -54,7 +54,7 @@ class SharedCaches {
   double Withdraw(const Napi::CallbackInfo& info);       // (ticket)
   double Unwind(const Napi::CallbackInfo& info);         // (): withdraws all that are not detached
   double TakeWoken(const Napi::CallbackInfo& info);      // (handle) -> ticket, or 0
-  double CheckThreads(const Napi::CallbackInfo& info);   // (): has threads that are ending withdraw
+  double CheckThreads(const Napi::CallbackInfo& info);   // (handle): has runners that are ending withdraw
   double CopyFound(const Napi::CallbackInfo& info);      // (offset): copies out the value last found
   double Has(const Napi::CallbackInfo& info);            // (handle, key)
   double Peek(const Napi::CallbackInfo& info);           // (handle, key)
@@ -65,6 +65,10 @@ class SharedCaches {
   double CountUncached(const Napi::CallbackInfo& info);  // (handle, is_miss, is_error)
   double MergeHits(const Napi::CallbackInfo& info);      // (handle)
   double WithLock(const Napi::CallbackInfo& info);       // (handle, callback)
+
+  // These give undefined if the cache has no room for the shape, or no shape of that number.
+  Napi::Value NumberOfShape(const Napi::CallbackInfo& info);  // (handle, shape) -> number
+  Napi::Value ShapeAt(const Napi::CallbackInfo& info);        // (handle, number) -> shape
 
  private:
   void Put(Reply field, double value) { reply_.data()[field] = value; }
@@ -78,7 +82,7 @@ class SharedCaches {
 
   ThreadHandle& HandleOf(const Napi::Value& id);
   HashedArgs KeyOf(const Napi::Value& offset) const { return scratch_.HashedKeyAt(IndexOf(offset)); }
-  SharedValue ValueOf(const Napi::Value& offset) const;
+  ValueView ValueOf(const Napi::Value& offset) const;
   double WriteReply(Answer answer);
   double WriteReply(Answer answer, const Ticket& ticket);
 
@@ -89,7 +93,7 @@ class SharedCaches {
   std::map<std::u16string, SharedCache*> declared_;
   std::deque<Connection> connections_;
   OpenTickets tickets_;
-  SharedValue found_;
+  SharedEntry found_;
 };
 
 }  // namespace fastcache

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <atomic>
-#include <optional>
 
 #include "core/hashed_args.h"
 #include "core/intrusive_list.h"
-#include "core/shared_value.h"
+#include "core/shared_entry.h"
 #include "core/thread.h"
 
 namespace fastcache {
@@ -31,7 +30,7 @@ struct Flight {
   Millis offer_ends{};
 
   // Waiters take the result from here, so they get it even if the cache cannot keep it.
-  std::optional<SharedValue> result;
+  SharedEntry result;
 
   // Whether it is in the FlightList, which owns the three links.
   bool listed = false;

@@ -6,8 +6,10 @@
 namespace fastcache {
 
 SharedCache::SharedCache(const Bounds& bounds)
-    : table_(bounds, [this](Slot slot) {
-        for (ThreadHandle* handle : handles_) handle->mailbox_.Invalidate(slot);
+    : table_(bounds, [this](Slot slot, ThreadSet copied_by) {
+        copied_by.ForEachLane([&](std::size_t lane) {
+          for (ThreadHandle* handle : handles_[lane]) handle->mailbox_.Invalidate(slot);
+        });
       }) {}
 
 bool SharedCache::CheckInvariants() {
@@ -31,13 +33,14 @@ std::size_t SharedCache::CountWaiters() {
 
 // Gives a flight its result, and stores that if the flight is still listed. Only then are the key's earlier
 // flights displaced, so a refresh that fails discards nothing.
-void SharedCache::Publish(Flight& flight, const SharedValue& value, Millis ttl) {
+void SharedCache::Publish(Flight& flight, SharedEntry entry, Millis ttl) {
+  SharedEntry for_waiters = flight.result || flight.waiters.empty() ? SharedEntry() : entry;
   if (flight.listed) {
-    table_.Put(flight.key.view(), value, ttl);
+    table_.Put(std::move(entry), ttl);
     flights_.RemoveWithOlder(flight);
   }
-  if (flight.result || flight.waiters.empty()) return;
-  flight.result = value;
+  if (!for_waiters) return;
+  flight.result = std::move(for_waiters);
   flight.awaited_thread = kNoThread;
   WakeWaiters(flight);
 }
@@ -46,7 +49,7 @@ void SharedCache::PublishDeferred() noexcept {
   while (Ticket* const ticket = deferred_.front()) {
     ticket->handle_->Wake(*ticket);
     try {
-      Publish(*ticket->flight_, ticket->deferred_value_, ticket->deferred_ttl_);
+      Publish(*ticket->flight_, ticket->deferred_entry_, ticket->deferred_ttl_);
     } catch (const std::bad_alloc&) {
       // The result stays unstored, and its own thread hands it to the waiters.
     }
@@ -56,25 +59,16 @@ void SharedCache::PublishDeferred() noexcept {
 void SharedCache::OfferToFirstWaiter(Flight& flight) noexcept {
   flight.offer_ends = Now() + Flight::kTimeToTakeOver;
   Ticket& first = *flight.waiters.front();
-  if (first.blocking_) {
-    changed_.notify_all();
-  } else {
-    first.handle_->Wake(first);
-  }
+  first.handle_->Wake(first);
 }
 
 void SharedCache::WakeWaiters(const Flight& flight) noexcept {
-  bool any_blocks = false;
-  flight.waiters.ForEach([&](Ticket& ticket) {
-    any_blocks = any_blocks || ticket.blocking_;
-    if (!ticket.blocking_) ticket.handle_->Wake(ticket);
-  });
-  if (any_blocks) changed_.notify_all();
+  flight.waiters.ForEach([](Ticket& ticket) { ticket.handle_->Wake(ticket); });
 }
 
 std::int64_t SharedCache::LoggedHits() const {
   std::int64_t hits = 0;
-  for (const ThreadHandle* handle : handles_) hits += handle->mailbox_.logged_hits();
+  ForEachHandle([&](const ThreadHandle& handle) { hits += handle.mailbox_.logged_hits(); });
   return hits;
 }
 
@@ -84,7 +78,7 @@ SharedCache::LockScope::LockScope(SharedCache& cache) : cache_(cache) {
   Guard guard(cache_.mutex_);
   if (!lock.Admits(thread)) {
     const WaitEdge edge(thread, lock.owner());
-    cache_.changed_.wait_for(guard, kWaitSlice, [&] { return lock.Admits(thread); });
+    cache_.unlocked_.wait_for(guard, kWaitSlice, [&] { return lock.Admits(thread); });
     // A lock that is free after that is taken even out of turn, since the next in line may have given up.
     if (lock.owner() != kNoThread) {
       deadlocked_ = edge.closes_cycle();
@@ -101,7 +95,7 @@ SharedCache::LockScope::~LockScope() {
   const Guard guard(cache_.mutex_);
   if (!cache_.lock_.Release()) return;
   cache_.PublishDeferred();
-  cache_.changed_.notify_all();
+  cache_.unlocked_.notify_all();
 }
 
 }  // namespace fastcache

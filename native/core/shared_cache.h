@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <condition_variable>
 #include <mutex>
 #include <vector>
 
 #include "core/flight_list.h"
 #include "core/reentrant_lock.h"
+#include "core/shape_list.h"
 #include "core/shared_table.h"
 #include "core/ticket.h"
 #include "core/turn_taking.h"
@@ -23,6 +25,8 @@ class SharedCache {
 
   explicit SharedCache(const Bounds& bounds);
 
+  ShapeList& shapes() { return shapes_; }
+
   bool CheckInvariants();
 
   // How many calls wait for a flight now.
@@ -34,11 +38,17 @@ class SharedCache {
   using Guard = std::unique_lock<std::mutex>;
 
   // These need the mutex.
-  void Publish(Flight& flight, const SharedValue& value, Millis ttl);
+  void Publish(Flight& flight, SharedEntry entry, Millis ttl);
   void PublishDeferred() noexcept;
-  void OfferToFirstWaiter(Flight& flight) noexcept;
-  void WakeWaiters(const Flight& flight) noexcept;
+  static void OfferToFirstWaiter(Flight& flight) noexcept;
+  static void WakeWaiters(const Flight& flight) noexcept;
   std::int64_t LoggedHits() const;
+  template <typename Visitor>
+  void ForEachHandle(Visitor visit) const {
+    for (const std::vector<ThreadHandle*>& lane : handles_) {
+      for (ThreadHandle* handle : lane) visit(*handle);
+    }
+  }
 
   // Speed: for the shared "90% misses" on two threads, what every miss writes stands on few cache lines.
   std::mutex mutex_;
@@ -51,12 +61,15 @@ class SharedCache {
 
   std::int64_t errors_ = 0;
   std::uint64_t clears_ = 0;
-  std::vector<ThreadHandle*> handles_;
-  std::condition_variable changed_;
+  // By lane, so that an entry that leaves costs a write only for each thread that has copied it.
+  std::array<std::vector<ThreadHandle*>, ThreadSet::kLanes> handles_;
+  std::size_t handle_count_ = 0;
+  std::condition_variable unlocked_;
   ReentrantLock lock_;
   // Runners that cannot block, and whose results wait for the lock. Whoever releases it stores them.
   IntrusiveList<Ticket> deferred_;
   TurnTaking turns_;
+  ShapeList shapes_;
 };
 
 // One level of the reentrant lock, held while it lives.

@@ -2,42 +2,60 @@
 
 namespace fastcache {
 
-void SharedTable::Put(const HashedArgs& key, const SharedValue& value, Millis ttl) {
-  if (const Slot old = Find(key); old != kNoSlot) Erase(old);
-  const std::size_t cells = key.size + value.size();
-  const std::size_t cost = CostOf(cells);
-  if (bounds_.max_size == 0 || ttl <= Millis::zero() || cost + kSlotOverhead > bounds_.max_bytes) return;
-  MakeRoom(cost);
+// Where the copies cannot hold all entries, only an entry that was last read so lately that its copy would
+// have lasted until now gets one.
+// Speed: for "a random hit" in a large cache, keeping a copy costs more than the rest of the hit.
+bool SharedTable::GrantCopy(Slot slot, ThreadId thread, std::size_t thread_count) {
+  constexpr std::uint32_t kReadsInTick = 1024;
+  // The clock starts halfway round, so that an entry that has never been read looks old.
+  constexpr std::uint32_t kFirstTick = 1 << 15;
+  LruTable::Item& item = contents_.items.At(slot);
+  if (size() > kMostCopies) {
+    const auto tick = static_cast<std::uint16_t>(kFirstTick + ++reads_ / kReadsInTick);
+    const auto age = static_cast<std::uint16_t>(tick - std::exchange(item.last_read, tick));
+    if (std::size_t{age} * kReadsInTick > kMostCopies * thread_count) return false;
+  }
+  item.copied_by.Add(thread);
+  return true;
+}
+
+void SharedTable::Put(SharedEntry entry, Millis ttl) {
+  if (const Slot old = Find(entry.key()); old != kNoSlot) Erase(old);
+  const std::size_t cell_bytes = entry.bytes();
+  if (bounds_.max_size == 0 || ttl <= Millis::zero() || cell_bytes + kOverhead > bounds_.max_bytes)
+    return Discard(std::move(entry));
+  MakeRoom(cell_bytes);
   const IdleMemory::Heap heap = IdleMemory::HeapOf(CurrentThread());
-  Add(contents_, key, {value, static_cast<std::uint32_t>(cells), false, heap},
-      ttl == kForever ? kForever : UpdateTime() + ttl);
-  entry_bytes_ += cost;
-  idle_memory_.CountAllocated(heap, cost);
+  Add(contents_, {std::move(entry), heap}, ttl == kForever ? kForever : UpdateTime() + ttl);
+  cell_bytes_ += cell_bytes;
+  idle_memory_.CountAllocated(heap, cell_bytes + kAllocationBytes);
 }
 
 // No entry changes if it throws.
-void SharedTable::Add(Contents& contents, const HashedArgs& key, Entry entry, Millis expiry) {
-  const Slot highest = contents.keys.slot_count() + 1;
-  if (expiry != kForever) contents.expiry.Reserve(highest);
-  if (contents.entries.size() <= highest) contents.entries.resize(std::size_t{highest} + 1);
-  const Slot slot = contents.keys.Insert(key);
-  contents.entries[slot] = std::move(entry);
+void SharedTable::Add(Contents& contents, LruTable::Item item, Millis expiry) {
+  if (expiry != kForever) contents.expiry.Reserve(contents.items.slot_count() + 1);
+  const Slot slot = contents.items.Insert(std::move(item));
   if (expiry != kForever) contents.expiry.Add(slot, expiry);
 }
 
-void SharedTable::MakeRoom(std::size_t cost) {
+// What the slots take beyond the charge for this many entries. It is 0 until most slots are free.
+std::size_t SharedTable::UncoveredBytes(std::size_t entries) const {
+  const std::size_t taken = contents_.items.slot_count() * kSlotBytes;
+  return taken - std::min(taken, entries * (kOverhead - kAllocationBytes));
+}
+
+void SharedTable::MakeRoom(std::size_t cell_bytes) {
   for (;;) {
-    const std::size_t free_slots = contents_.keys.slot_count() - size();
-    const bool fits = bytes() + cost + (free_slots == 0 ? kSlotOverhead : 0) <= bounds_.max_bytes;
-    if (fits && !contents_.keys.full()) return;
-    // Waiting until the free slots are this many spreads the cost of compacting over as many evictions.
-    const bool is_wasteful = free_slots > 1 && free_slots * kSlotOverhead > bounds_.max_bytes / 16;
+    const std::size_t uncovered = UncoveredBytes(std::size_t{size()} + 1);
+    const bool fits = entry_bytes() + cell_bytes + kOverhead + uncovered <= bounds_.max_bytes;
+    if (fits && size() < bounds_.max_size) return;
     if (HasExpiredEntries()) {
       Expire(contents_.expiry.top());
-    } else if (!fits && (is_wasteful || size() == 0)) {
+    } else if (!fits && (uncovered > bounds_.max_bytes / 8 || size() == 0)) {
+      // By now at most a quarter of the slots are live, so there is little to move.
       Compact();
     } else {
-      Erase(contents_.keys.Oldest());
+      Erase(contents_.items.Oldest());
       ++evictions_;
     }
   }
@@ -45,23 +63,33 @@ void SharedTable::MakeRoom(std::size_t cost) {
 
 // Gives up the slots that earlier, smaller entries have left behind.
 void SharedTable::Compact() {
-  Contents compact{LruTable(bounds_.max_size)};
-  for (Slot slot = contents_.keys.Oldest(); slot != kNoSlot; slot = contents_.keys.Newer(slot)) {
-    const Entry& entry = contents_.entries[slot];
-    Add(compact, contents_.keys.KeyAt(slot), {entry.value, entry.cells, false, entry.heap}, ExpiryOf(slot));
-    if (entry.is_copied) invalidate_copies_(slot);
+  auto other = std::make_unique<Contents>();
+  const LruTable& items = contents_.items;
+  for (Slot slot = items.Oldest(); slot != kNoSlot; slot = items.Newer(slot)) {
+    const LruTable::Item& item = items.At(slot);
+    Add(*other, {item.entry, item.heap, item.last_read}, ExpiryOf(slot));
+    if (!item.copied_by.empty()) invalidate_copies_(slot, item.copied_by);
   }
-  contents_ = std::move(compact);
+  std::swap(contents_, *other);
+  garbage_.contents = std::move(other);
 }
 
 void SharedTable::Erase(Slot slot) noexcept {
-  Entry entry = std::exchange(contents_.entries[slot], {});
-  entry_bytes_ -= CostOf(entry.cells);
-  idle_memory_.CountFreed(entry.heap, CostOf(entry.cells));
-  last_erased_ = std::move(entry.value);
+  LruTable::Item item = contents_.items.Erase(slot);
   contents_.expiry.Remove(slot);
-  contents_.keys.Erase(slot);
-  if (entry.is_copied) invalidate_copies_(slot);
+  cell_bytes_ -= item.entry.bytes();
+  idle_memory_.CountFreed(item.heap, item.entry.bytes() + kAllocationBytes);
+  if (!item.copied_by.empty()) invalidate_copies_(slot, item.copied_by);
+  Discard(std::move(item.entry));
+}
+
+void SharedTable::Discard(SharedEntry entry) noexcept {
+  std::swap(garbage_.last_entry, entry);
+  try {
+    if (entry) garbage_.earlier_entries.push_back(std::move(entry));
+  } catch (const std::bad_alloc&) {
+    // Memory is short, so the entry is freed at once.
+  }
 }
 
 void SharedTable::Expire(Slot slot) noexcept {
@@ -76,23 +104,23 @@ void SharedTable::EraseExpired(std::size_t most) {
 }
 
 SharedTable::Contents SharedTable::TakeContents() noexcept {
-  entry_bytes_ = 0;
+  cell_bytes_ = 0;
   evictions_ = expirations_ = 0;
-  return std::exchange(contents_, {LruTable(bounds_.max_size)});
+  return std::exchange(contents_, {});
 }
 
 bool SharedTable::CheckInvariants() const {
-  const LruTable& keys = contents_.keys;
-  if (!keys.CheckInvariants() || !contents_.expiry.CheckInvariants()) return false;
-  std::size_t entry_bytes = 0;
-  for (Slot slot = 1; slot <= keys.slot_count(); ++slot) {
-    if (keys.Contains(slot)) {
-      entry_bytes += CostOf(keys.KeyAt(slot).size + contents_.entries[slot].value.size());
+  const LruTable& items = contents_.items;
+  if (!items.CheckInvariants() || !contents_.expiry.CheckInvariants()) return false;
+  std::size_t cell_bytes = 0;
+  for (Slot slot = 1; slot <= items.slot_count(); ++slot) {
+    if (items.Contains(slot)) {
+      cell_bytes += EntryAt(slot).bytes();
     } else if (ExpiryOf(slot) != kForever) {
       return false;
     }
   }
-  return entry_bytes == entry_bytes_ && bytes() <= bounds_.max_bytes && size() <= bounds_.max_size;
+  return cell_bytes == cell_bytes_ && bytes() <= bounds_.max_bytes && size() <= bounds_.max_size;
 }
 
 }  // namespace fastcache

@@ -1,6 +1,7 @@
 #include "core/thread_handle.h"
 
 #include <algorithm>
+#include <optional>
 #include <thread>
 
 #include "core/freed_memory.h"
@@ -39,10 +40,12 @@ class ThreadHandle::MutexScope {
     constexpr std::size_t kMostKeptOfKey = 1024;
     SharedTable& table = handle_.cache_.table_;
     const std::size_t freed_bytes = table.TakeBytesToReturn();
-    const SharedValue erased = table.TakeLastErased();
-    guard_.unlock();
+    {
+      const SharedTable::Garbage freed_after_unlock = table.TakeGarbage();
+      guard_.unlock();
+    }
     if (std::unique_ptr<Flight> flight = std::move(handle_.ended_flight_)) {
-      flight->result.reset();
+      flight->result = {};
       if (flight->key.heap_bytes() > kMostKeptOfKey) flight->key.Reset();
       handle_.spare_flight_ = std::move(flight);
     }
@@ -59,17 +62,22 @@ class ThreadHandle::MutexScope {
 ThreadHandle::ThreadHandle(SharedCache& cache, Mailbox::Word* mailbox_words)
     : cache_(cache), mailbox_(mailbox_words) {
   const MutexScope scope(*this, MutexScope::kToLook);
-  cache_.handles_.push_back(this);
+  cache_.handles_[ThreadSet::LaneOf(thread_)].push_back(this);
+  ++cache_.handle_count_;
 }
 
 ThreadHandle::~ThreadHandle() {
   const MutexScope scope(*this, MutexScope::kToChange);
-  cache_.handles_.erase(std::find(cache_.handles_.begin(), cache_.handles_.end(), this));
+  std::vector<ThreadHandle*>& lane = cache_.handles_[ThreadSet::LaneOf(thread_)];
+  lane.erase(std::find(lane.begin(), lane.end(), this));
+  --cache_.handle_count_;
 }
 
-Answer ThreadHandle::Found(Slot slot) {
-  return {Status::kFound, cache_.table_.ValueToCopy(slot), slot, mailbox_.Version(slot),
-          cache_.table_.TimeLeft(slot)};
+Answer ThreadHandle::Hit(Slot slot) {
+  SharedTable& table = cache_.table_;
+  mailbox_.Log(slot);
+  if (!table.GrantCopy(slot, thread_, cache_.handle_count_)) return {Status::kFound, table.EntryAt(slot)};
+  return {Status::kFound, table.EntryAt(slot), slot, mailbox_.Version(slot), table.TimeLeft(slot)};
 }
 
 Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t flags, Millis max_age) {
@@ -77,10 +85,7 @@ Answer ThreadHandle::Begin(Ticket& ticket, const HashedArgs& key, std::uint32_t 
 
   const bool refreshes = (flags & kRefresh) != 0;
   const MutexScope scope(*this, MutexScope::kToLook);
-  if (const Slot slot = refreshes ? kNoSlot : cache_.table_.Find(key); slot != kNoSlot) {
-    mailbox_.Log(slot);
-    return Found(slot);
-  }
+  if (const Slot slot = refreshes ? kNoSlot : cache_.table_.Find(key); slot != kNoSlot) return Hit(slot);
   ticket.handle_ = this;
   ticket.blocking_ = (flags & kAsync) == 0;
   const Millis now = max_age == kForever ? Millis::zero() : cache_.table_.UpdateTime();
@@ -124,7 +129,7 @@ Answer ThreadHandle::Await(Ticket& ticket, Millis time_to_wait) {
   {
     const WaitEdge edge(thread_, ticket.flight_->awaited_thread);
     if (edge.closes_cycle()) return TakeOver(ticket);
-    cache_.changed_.wait_for(scope.guard(), std::min<Millis>(time_to_wait, kWaitSlice));
+    can_go_on_.wait_for(scope.guard(), std::min<Millis>(time_to_wait, kWaitSlice));
   }
   return NextStep(ticket, time_to_wait);
 }
@@ -134,7 +139,7 @@ Answer ThreadHandle::NextStep(Ticket& ticket, Millis time_to_wait) {
   Flight& flight = *ticket.flight_;
   if (flight.result || (flight.runners.empty() && !flight.listed)) {
     if (!flight.result) UndoHit(ticket);
-    Answer answer = flight.result ? Answer{Status::kFound, *flight.result} : Answer{};
+    Answer answer = flight.result ? Answer{Status::kFound, flight.result} : Answer{};
     Leave(ticket);
     return answer;
   }
@@ -160,7 +165,7 @@ Answer ThreadHandle::NextStep(Ticket& ticket, Millis time_to_wait) {
 void ThreadHandle::SkipFirstWaiter(Flight& flight) noexcept {
   const ThreadId skipped = flight.waiters.front()->handle_->thread_;
   flight.waiters.MoveToBack([&](const Ticket& waiter) { return waiter.handle_->thread_ == skipped; });
-  cache_.OfferToFirstWaiter(flight);
+  SharedCache::OfferToFirstWaiter(flight);
 }
 
 Answer ThreadHandle::TakeOver(Ticket& ticket) {
@@ -171,6 +176,7 @@ Answer ThreadHandle::TakeOver(Ticket& ticket) {
 
 Answer ThreadHandle::Run(Ticket& ticket) {
   ticket.running_ = true;
+  ++runs_;
   ticket.in_queue_.Unlink();
   ticket.flight_->runners.PushBack(ticket.in_flight_);
   ticket.flight_->awaited_thread.store(thread_, std::memory_order_relaxed);
@@ -181,22 +187,24 @@ void ThreadHandle::UndoHit(const Ticket& ticket) {
   if (ticket.counted_after_ == cache_.clears_) --cache_.merged_hits_;
 }
 
-Status ThreadHandle::Finish(Ticket& ticket, const SharedValue& value, Millis ttl, bool store) {
-  const MutexScope scope(*this, MutexScope::kToChange);
+Status ThreadHandle::Finish(Ticket& ticket, const ValueView& value, Millis ttl, bool store) {
   Flight& flight = *ticket.flight_;
+  // A flight's key does not change, so it can be read without the mutex.
+  SharedEntry entry(flight.key.view(), value);
+  const MutexScope scope(*this, MutexScope::kToChange);
   const ReentrantLock& lock = cache_.lock_;
   if (!store) cache_.flights_.Remove(flight);
   if (flight.listed && !lock.Admits(thread_)) {
     if (ticket.blocking_) return Status::kLocked;
     // A lock that is free, and only promised to another thread, may never be released again.
     if (lock.owner() != kNoThread) {
-      ticket.deferred_value_ = value;
+      ticket.deferred_entry_ = std::move(entry);
       ticket.deferred_ttl_ = ttl;
       cache_.deferred_.PushBack(ticket.in_queue_);
       return Status::kLocked;
     }
   }
-  cache_.Publish(flight, value, ttl);
+  cache_.Publish(flight, std::move(entry), ttl);
   Leave(ticket);
   return Status::kDone;
 }
@@ -222,7 +230,8 @@ void ThreadHandle::Leave(Ticket& ticket) noexcept {
   const bool was_offered = flight.runners.empty() && flight.waiters.front() == &ticket;
   ticket.in_flight_.Unlink();
   ticket.in_queue_.Unlink();
-  ticket.deferred_value_ = {};
+  ticket.deferred_entry_ = {};
+  if (ticket.running_) --runs_;
   if (flight.runners.empty() && flight.waiters.empty()) {
     cache_.flights_.Remove(flight);
     ended_flight_.reset(&flight);
@@ -230,13 +239,14 @@ void ThreadHandle::Leave(Ticket& ticket) noexcept {
     flight.awaited_thread = flight.runners.empty() ? kNoThread : flight.runners.back()->handle_->thread_;
     flight.offer_ends = Now() + Flight::kTimeToTakeOver;
     // Those behind the first must learn when to look again.
-    cache_.WakeWaiters(flight);
+    SharedCache::WakeWaiters(flight);
   } else if (was_offered && flight.listed) {
-    cache_.OfferToFirstWaiter(flight);
+    SharedCache::OfferToFirstWaiter(flight);
   }
 }
 
 void ThreadHandle::Wake(Ticket& ticket) noexcept {
+  if (ticket.blocking_) return can_go_on_.notify_one();
   woken_.PushBack(ticket.in_queue_);
   mailbox_.Signal();
 }
@@ -248,17 +258,27 @@ Ticket* ThreadHandle::TakeWoken() {
   return ticket;
 }
 
+std::vector<ThreadId> ThreadHandle::OtherRunners() {
+  std::vector<ThreadId> threads;
+  const MutexScope scope(*this, MutexScope::kToLook);
+  cache_.ForEachHandle([&](const ThreadHandle& handle) {
+    if (handle.runs_ > 0 && handle.thread_ != thread_) threads.push_back(handle.thread_);
+  });
+  return threads;
+}
+
 Answer ThreadHandle::Peek(const HashedArgs& key) {
   const MutexScope scope(*this, MutexScope::kToLook);
   const Slot slot = cache_.table_.Find(key);
-  return slot == kNoSlot ? Answer{} : Found(slot);
+  return slot == kNoSlot ? Answer{} : Answer{Status::kFound, cache_.table_.EntryAt(slot)};
 }
 
-Status ThreadHandle::Set(const HashedArgs& key, const SharedValue& value, Millis ttl) {
+Status ThreadHandle::Set(const HashedArgs& key, const ValueView& value, Millis ttl) {
+  SharedEntry entry(key, value);
   const MutexScope scope(*this, MutexScope::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
   cache_.flights_.RemoveAll(key);
-  cache_.table_.Put(key, value, ttl);
+  cache_.table_.Put(std::move(entry), ttl);
   return Status::kDone;
 }
 
@@ -279,7 +299,7 @@ Status ThreadHandle::Clear() {
     const MutexScope scope(*this, MutexScope::kToChange);
     if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
     cache_.flights_.Clear();
-    for (ThreadHandle* handle : cache_.handles_) handle->mailbox_.InvalidateAll();
+    cache_.ForEachHandle([](ThreadHandle& handle) { handle.mailbox_.InvalidateAll(); });
     cache_.merged_hits_ = -cache_.LoggedHits();
     cache_.misses_ = cache_.errors_ = 0;
     ++cache_.clears_;

@@ -28,7 +28,7 @@ enum class AbandonReason : std::uint32_t {
 
 struct Answer {
   Status status = Status::kAbsent;
-  SharedValue value{};
+  SharedEntry entry{};
   // For kFound: the thread may keep a copy while Mailbox::Version(slot) is `version`. kNoSlot: it may not.
   Slot slot = kNoSlot;
   std::uint32_t version = 0;
@@ -66,14 +66,17 @@ class ThreadHandle {
 
   // Hands a running ticket's result to the waiters and, with `store`, to the cache: kDone or kLocked. After
   // kLocked, a blocking call tries again inside a LockScope, and any other once it is woken.
-  Status Finish(Ticket& ticket, const SharedValue& value, Millis ttl = kForever, bool store = true);
+  Status Finish(Ticket& ticket, const ValueView& value, Millis ttl = kForever, bool store = true);
   void Abandon(Ticket& ticket, AbandonReason reason);
 
   // The next async ticket that can go on, or null. The mailbox's signal changes whenever there is a new one.
   Ticket* TakeWoken();
 
+  // The other threads that are running a call of this cache. Only they can keep a call of this one waiting.
+  std::vector<ThreadId> OtherRunners();
+
   Answer Peek(const HashedArgs& key);
-  Status Set(const HashedArgs& key, const SharedValue& value, Millis ttl = kForever);
+  Status Set(const HashedArgs& key, const ValueView& value, Millis ttl = kForever);
   Status Delete(const HashedArgs& key);
   Status Clear();
   Counts Count();
@@ -93,7 +96,7 @@ class ThreadHandle {
   class MutexScope;
 
   // These need the mutex.
-  Answer Found(Slot slot);
+  Answer Hit(Slot slot);
   Flight* OldestToJoin(const HashedArgs& key, Millis now, Millis max_age);
   Flight& StartFlight(const HashedArgs& key, Millis now, Flight* oldest);
   Answer NextStep(Ticket& ticket, Millis time_to_wait);
@@ -109,6 +112,9 @@ class ThreadHandle {
   SharedCache& cache_;
   Mailbox mailbox_;
   const ThreadId thread_ = CurrentThread();
+  std::size_t runs_ = 0;
+  // A call that blocks is woken through the one, and any other through the other.
+  std::condition_variable can_go_on_;
   IntrusiveList<Ticket> woken_;
   // Speed: for the shared "90% misses", flights are allocated and freed outside the mutex. One is ready for
   // the next miss, and one has just ended.

@@ -41,7 +41,7 @@ class Ticket {
   IntrusiveList<Ticket>::Hook in_flight_{this};
   // Among its cache's deferred tickets, or those that its handle has to wake.
   IntrusiveList<Ticket>::Hook in_queue_{this};
-  SharedValue deferred_value_;
+  SharedEntry deferred_entry_;
   Millis deferred_ttl_{};
 };
 

@@ -41,7 +41,7 @@ int FailEachAllocation(Action action, Check check) {
 }
 
 TEST(Allocation, AFailedInsertionChangesNoEntry) {
-  LruTable table(70);
+  LruTable table;
   int failures = 0;
   for (Cell number = 0; number < 200; ++number) {
     const Key key(number);
@@ -51,7 +51,7 @@ TEST(Allocation, AFailedInsertionChangesNoEntry) {
       EXPECT_EQ(std::pair(table.size(), table.Oldest()), before);
       EXPECT_EQ(table.Find(key), kNoSlot);
     };
-    failures += FailEachAllocation([&] { table.Insert(key); }, unchanged);
+    failures += FailEachAllocation([&] { table.Insert({{key, {}}}); }, unchanged);
   }
   EXPECT_GT(failures, 50);
 }

@@ -78,7 +78,7 @@ TEST(Flights, EndAsAModelSays) {
     }
     ASSERT_TRUE(cache.CheckInvariants());
     for (Cell number = 0; number < kKeys; ++number)
-      ASSERT_EQ(*client.handle.Peek(key_of(number)).value.data(), stored.count(number) ? stored[number] : 0);
+      ASSERT_EQ(NumberIn(client.handle.Peek(key_of(number))), stored.count(number) ? stored[number] : 0);
   }
 }
 

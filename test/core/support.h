@@ -22,8 +22,20 @@ class Key {
   std::uint32_t hash_;
 };
 
-inline SharedValue ValueOf(Cell number, std::size_t size = 1) {
-  return {std::vector<Cell>(size, number).data(), size};
+// The value that repeats a number.
+class ValueOf {
+ public:
+  explicit ValueOf(Cell number, std::size_t size = 1) : cells_(size, number) {}
+  operator ValueView() const { return {cells_.data(), static_cast<std::uint32_t>(cells_.size())}; }
+
+ private:
+  std::vector<Cell> cells_;
+};
+
+// The number that an answer's value repeats, or 0 if it has none.
+inline Cell NumberIn(const Answer& answer) {
+  const ValueView value = answer.entry.value();
+  return value.size == 0 ? 0 : value.cells[0];
 }
 
 // What one thread has of a shared cache, with the wrapper's loops.
@@ -36,12 +48,13 @@ struct Client {
       Ticket ticket;
       Answer answer = handle.Begin(ticket, Key(number));
       while (answer.status == Status::kWait) answer = handle.Await(ticket);
-      if (answer.status == Status::kFound) return *answer.value.data();
+      if (answer.status == Status::kFound) return NumberIn(answer);
       if (answer.status == Status::kAbsent) continue;
-      const SharedValue value = ValueOf(compute());
+      const Cell result = compute();
+      const ValueOf value(result);
       if (handle.Finish(ticket, value, ttl) == Status::kLocked)
         Locked([&] { handle.Finish(ticket, value, ttl); });
-      return *value.data();
+      return result;
     }
   }
 
@@ -53,6 +66,12 @@ struct Client {
     }
   }
 
+  // Calls for a key that is there.
+  Answer Hit(Cell number) {
+    Ticket ticket;
+    return handle.Begin(ticket, Key(number));
+  }
+
   void LogHit(Slot slot) {
     if (words[Mailbox::kLogLength] == Mailbox::kLogCapacity) handle.MergeHits();
     words[Mailbox::kLog + words[Mailbox::kLogLength]] = slot;
@@ -62,6 +81,7 @@ struct Client {
   std::vector<Mailbox::Word> words = std::vector<Mailbox::Word>(Mailbox::kWords);
   ThreadHandle handle;
   Millis ttl = kForever;
+  ThreadId thread = CurrentThread();
 };
 
 template <typename Condition>

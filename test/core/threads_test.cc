@@ -126,7 +126,7 @@ TEST(Threads, NestedLocksExclude) {
       });
     }
   });
-  EXPECT_EQ(Client(cache).handle.Peek(Key(0)).value.data()[0], 8000U);
+  EXPECT_EQ(NumberIn(Client(cache).handle.Peek(Key(0))), 8000U);
   EXPECT_EQ(unguarded, 8000);
 }
 
@@ -201,7 +201,7 @@ TEST(Threads, OfOverlappingRefreshesTheLatestThatSucceedsIsStored) {
       }
       ++step;
     });
-    EXPECT_EQ(*Client(cache).handle.Peek(Key(1)).value.data(), 2U);
+    EXPECT_EQ(NumberIn(Client(cache).handle.Peek(Key(1))), 2U);
   } while (std::next_permutation(endings.begin(), endings.end()));
 }
 
@@ -254,7 +254,7 @@ TEST(Threads, AFirstWaiterThatDoesNotLookIsSkipped) {
       for (Ticket& waiter : waiters) client.handle.Begin(waiter, Key(1), kAsync);
       stage = 2;
       SpinUntil([&] { return stage == 3; });
-      for (Ticket& waiter : waiters) EXPECT_EQ(*client.handle.Await(waiter).value.data(), 7U);
+      for (Ticket& waiter : waiters) EXPECT_EQ(NumberIn(client.handle.Await(waiter)), 7U);
     }
   });
 }
