@@ -121,10 +121,12 @@ testIf(hasTool('prlimit'))('every path that cannot allocate says so, and the cac
   const outcomes = run(async () => {
     const { memoize } = require('fastcache');
     // Its encoded form is far larger than anything that V8 needs meanwhile.
-    const text = Buffer.alloc(100e6, 'x').latin1Slice();
+    const text = Buffer.alloc(200e6, 'x').latin1Slice();
     const [f, g] = [false, true].map((async) =>
       memoize((key) => (key === 'large' ? text : 1), { shared: `full ${async}`, async, maxbytes: 2 ** 40 }),
     );
+    const bytes = Buffer.alloc(300e6);
+    const h = memoize(() => bytes, { shared: 'full of bytes', maxbytes: 2 ** 40 });
     f.cache_set(['stored'], text);
     await tools.settle();
     const [, kiB] = /VmSize:\s*(\d+)/.exec(require('node:fs').readFileSync('/proc/self/status', 'utf8'));
@@ -132,6 +134,8 @@ testIf(hasTool('prlimit'))('every path that cannot allocate says so, and the cac
     require('node:child_process').execFileSync('prlimit', [`--pid=${process.pid}`, limit]);
     const actions = [
       () => f.cache_set(['other'], text),
+      () => h.cache_set([], bytes),
+      () => h(),
       () => f('large'),
       () => g('large'),
       () => f.cache_refresh('large'),
@@ -143,5 +147,5 @@ testIf(hasTool('prlimit'))('every path that cannot allocate says so, and the cac
     for (const action of actions) outcomes.push(await (async () => action())().catch(({ code }) => code));
     return outcomes.map((outcome) => (outcome === text ? 'allocated' : outcome));
   });
-  expect(outcomes).toEqual([...Array(6).fill('ERR_FASTCACHE_OUT_OF_MEMORY'), [1, true, true]]);
+  expect(outcomes).toEqual([...Array(8).fill('ERR_FASTCACHE_OUT_OF_MEMORY'), [1, true, true]]);
 });

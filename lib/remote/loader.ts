@@ -3,12 +3,14 @@ import type { Call } from '../cache/call';
 import { forBackground } from '../cache/copy-arguments';
 import type { Policy } from '../cache/policy';
 import { watchArguments } from '../cache/watch-arguments';
+import { withMemoryCode } from '../engine/addon';
 import type { List } from '../keys/tuples';
 import type { Settings } from '../options/settings';
 import { failure } from '../support/errors';
 import { andThen, isPromise, markHandled, promising } from '../support/promises';
 import { realNow } from '../support/real-time';
 import type { AnyFunction } from '../types';
+import type { Blueprint } from '../values/blueprint';
 import { blueprintOf } from '../values/take-apart';
 import type { Backend, Found, Grant, Lease, Result } from './backend';
 import type { Request } from './request';
@@ -89,7 +91,7 @@ export class Loader<Key> {
 
   /** Takes a value apart, which throws unless it is data, and asks for its life. */
   prepare(value: unknown, args: List): Result {
-    const blueprint = blueprintOf(value);
+    const blueprint = takeApart(value);
     return {
       kept: this.settings.copy === true ? blueprint : value,
       blueprint,
@@ -141,7 +143,7 @@ export class Loader<Key> {
 
   /** As `prepare`, for a value that will not be stored. `ttl` is not asked, since it would get changed arguments. */
   private unwanted(value: unknown): Result {
-    const blueprint = blueprintOf(value);
+    const blueprint = takeApart(value);
     return { kept: this.settings.copy === true ? blueprint : value, blueprint, life: 0 };
   }
 
@@ -169,6 +171,15 @@ export class Loader<Key> {
       counts.remote_hits++;
     } else if (grant?.lease !== undefined) counts.misses++;
     else if (grant !== undefined) counts.hits++;
+  }
+}
+
+/** Taking a value apart copies its binary data, for which there may be no memory. */
+function takeApart(value: unknown): Blueprint {
+  try {
+    return blueprintOf(value);
+  } catch (error) {
+    throw withMemoryCode(error);
   }
 }
 
