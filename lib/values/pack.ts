@@ -1,6 +1,7 @@
 // Writes a blueprint in the form that packed.ts describes.
 
 import { type Offset, type Scratch, Size } from '../engine/scratch';
+import { is } from '../support/built-ins';
 import { Kind } from '../support/kinds';
 import { type Blueprint, type Part, type Piece, Reference } from './blueprint';
 import { Code, FIRST_SHAPE, bufferOf, bytesOfDouble, double } from './packed';
@@ -25,7 +26,7 @@ export function pack(
   const fits =
     typeof blueprint === 'object' && blueprint !== null ? packer.pieces(blueprint) : packer.part(blueprint);
   if (!fits) return undefined;
-  packer.endCell();
+  scratch.top = ceil(packer.at / 8);
   scratch.close(offset);
   return offset;
 }
@@ -33,7 +34,7 @@ export function pack(
 /** A method that gives a boolean gives false if the value has turned out too large. */
 class Packer {
   /** In bytes. */
-  private at: number;
+  at: number;
   private lastIndex = 0;
   /** Of the piece that is being written. */
   private index = 0;
@@ -80,13 +81,6 @@ class Packer {
     return true;
   }
 
-  /** Fills the last cell with zeros, and gives back the room beyond it. */
-  endCell(): void {
-    const { scratch } = this;
-    while (this.at % 8 !== 0) scratch.bytes[this.at++] = 0;
-    scratch.top = this.at / 8;
-  }
-
   private piece({ kind, parts }: Piece): boolean {
     const shape = kind === Kind.Record ? this.shapes.numberOf(parts) : undefined;
     if (!this.reserve(0)) return false;
@@ -99,7 +93,7 @@ class Packer {
   }
 
   private number(value: number): void {
-    if (value >>> 0 === value && 1 / value > 0) return this.head(Code.Natural, value);
+    if (value >>> 0 === value && !is(value, -0)) return this.head(Code.Natural, value);
     const { bytes } = this.scratch;
     this.count(Code.Double);
     double[0] = value;

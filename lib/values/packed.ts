@@ -3,7 +3,8 @@
 // A primitive is one part. Any other value is Code.Plain or Code.Graph, the number of its pieces, and the pieces
 // from the last to the first, so that an object usually comes after those that it holds. A piece is its Kind, the
 // number of its parts and the parts; or, for a record, FIRST_SHAPE plus the number of its shape, and its values.
-// A count takes seven bits from each byte, lowest first, for as long as the top bit is set.
+// A count takes seven bits from each byte, lowest first, for as long as the top bit is set. What is left of
+// the last cell means nothing.
 
 import type { Scratch } from '../engine/scratch';
 import { KIND_NAMES } from '../support/kinds';

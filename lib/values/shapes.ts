@@ -14,17 +14,29 @@ export interface Shape {
   readonly blank: Readonly<Record<string, unknown>>;
 }
 
-/** Where a run of names leads. */
-interface Branch {
-  number: number | undefined;
-  next: Map<Part, Branch> | undefined;
+/** Where a run of names leads. Speed: most runs go on in only one way, so "a fill" seldom asks a Map. */
+class Branch {
+  number: number | undefined = undefined;
+  private first: Branch | undefined = undefined;
+  private others: Map<Part, Branch> | undefined = undefined;
+
+  constructor(private readonly name: string) {}
+
+  follow(name: Part): Branch | undefined {
+    return this.first?.name === name ? this.first : this.others?.get(name);
+  }
+
+  grow(name: string): Branch {
+    const branch = new Branch(name);
+    if (this.first === undefined) this.first = branch;
+    else (this.others ??= new Map()).set(name, branch);
+    return branch;
+  }
 }
 
 /** A record beyond these is likely to be a dictionary, whose names will not come again. */
 const MOST_FIELDS = 128;
 const MOST_CHARACTERS = 2048;
-
-const newBranch = (): Branch => ({ number: undefined, next: undefined });
 
 /**
  * What this thread knows of one cache's shapes. A record that gets none carries its own names.
@@ -32,7 +44,7 @@ const newBranch = (): Branch => ({ number: undefined, next: undefined });
  */
 export class Shapes {
   private readonly byNumber: Shape[] = [];
-  private readonly root = newBranch();
+  private readonly root = new Branch('');
   private isFull = false;
 
   constructor(private readonly list: ShapeList) {}
@@ -40,7 +52,7 @@ export class Shapes {
   /** The number of the shape of a record, whose parts are names and values in turn. */
   numberOf(parts: readonly Part[]): number | undefined {
     let branch: Branch | undefined = this.root;
-    for (let at = 0; at < parts.length && branch !== undefined; at += 2) branch = branch.next?.get(parts[at]);
+    for (let at = 0; at < parts.length && branch !== undefined; at += 2) branch = branch.follow(parts[at]);
     return branch?.number ?? this.add(parts);
   }
 
@@ -68,11 +80,7 @@ export class Shapes {
       const fields = names.map((name) => `${JSON.stringify(name)}:null`);
       const blank = JSON.parse(`{${fields.join()}}`) as Shape['blank'];
       let branch = this.root;
-      for (const name of names) {
-        const next = (branch.next ??= new Map<Part, Branch>());
-        branch = next.get(name) ?? newBranch();
-        next.set(name, branch);
-      }
+      for (const name of names) branch = branch.follow(name) ?? branch.grow(name);
       branch.number = byNumber.length;
       byNumber.push({ names, blank });
     }

@@ -31,8 +31,9 @@ inline std::size_t IndexOf(const Napi::Value& value) {
 }
 
 inline bool FlagOf(const Napi::Value& value) {
-  Require(value.IsBoolean());
-  return value.As<Napi::Boolean>().Value();
+  bool flag = false;
+  Require(napi_get_value_bool(value.Env(), value, &flag) == napi_ok);
+  return flag;
 }
 
 inline std::u16string TextOf(const Napi::Value& value) {
