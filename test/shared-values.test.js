@@ -100,3 +100,9 @@ test('a large cache copies an entry once it is hit again, and sees a change to i
   f.cache_set([7], 'new');
   expect([f(7), f.cache_info().hits]).toEqual(['new', 4]);
 });
+
+test('a result that is small only while it is packed is not copied', () => {
+  const f = open();
+  f.cache_set([], Array(2 ** 21).fill(true));
+  expect(f() === f()).toBe(false);
+});

@@ -20,7 +20,7 @@ import { receive, send } from './values';
 
 /** As in native/core/shared_table.h. */
 const MOST_COPIES = 2 ** 14;
-/** Of keys and values, as they are encoded. */
+/** Of keys as they are encoded, and of values as `receive` weighs them. */
 const MOST_COPIED_BYTES = 8 * 2 ** 20;
 
 const timeUntil = (deadline: number): number => Math.max(0, deadline - realNow());
@@ -203,7 +203,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
 
   /** Receives a value of which no copy is to be kept. */
   private receiveResult(): Found {
-    return { kept: receive(this, this.settings.copy === true), expires: 0 };
+    return { kept: receive(this, this.settings.copy === true).kept, expires: 0 };
   }
 
   /** Receives an entry's value, with all that a copy of it needs if the core grants one. */
@@ -212,8 +212,8 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
     if (place === Slot.None) return this.receiveResult();
     const version = reply[Reply.Version] | 0;
     const expires = asked + reply[Reply.TimeLeft];
-    const bytes = 8 * (reply[Reply.Cells] + this.scratch.sizeOf(key));
-    return { kept: this.receiveResult().kept, expires, place, version, bytes };
+    const { kept, bytes } = receive(this, this.settings.copy === true);
+    return { kept, expires, place, version, bytes: bytes + 8 * this.scratch.sizeOf(key) };
   }
 
   private change(member: string, attempt: (handle: number) => Status): Status {

@@ -35,14 +35,16 @@ export function send<T>(
   }
 }
 
-/** The value that the core has just found, or else its blueprint. */
-export function receive({ scratch, handle }: Route, asBlueprint: boolean): unknown {
+/** The value that the core has just found, or else its blueprint, and about how much memory that takes. */
+export function receive({ scratch, handle }: Route, asBlueprint: boolean): { kept: unknown; bytes: number } {
   const from = scratch.top;
   try {
     scratch.take(reply[Reply.Cells]);
     checked(core.copyFound(from));
     const unpacker = new Unpacker(scratch, handle.shapes, from, scratch.top);
-    return asBlueprint ? unpacker.blueprint() : unpacker.value();
+    const packedBytes = 8 * (scratch.top - from);
+    const kept = asBlueprint ? unpacker.blueprint() : unpacker.value();
+    return { kept, bytes: Math.max(packedBytes, unpacker.heapBytes) };
   } catch (error) {
     throw withMemoryCode(error);
   } finally {

@@ -11,6 +11,8 @@ import type { Shape, Shapes } from './shapes';
 
 /** A string keeps the text that it was cut from alive, so that is kept short. */
 const WINDOW_BYTES = 256;
+const OBJECT_BYTES = 24;
+const FIELD_BYTES = 8;
 
 const malformed = (): Error =>
   failure(
@@ -20,6 +22,8 @@ const malformed = (): Error =>
 
 /** Reads the cells from `from` to `to` once, by `value` or by `blueprint`. */
 export class Unpacker {
+  /** The least that the objects read so far take on the heap, which can be many times their packed size. */
+  heapBytes = 0;
   private readonly bytes: Uint8Array;
   private at: number;
   private readonly end: number;
@@ -54,6 +58,7 @@ export class Unpacker {
   }
 
   private object(earlier: readonly unknown[]): unknown {
+    this.heapBytes += OBJECT_BYTES;
     const kind: Kind = this.count();
     if (kind >= FIRST_SHAPE) {
       const { names, blank } = this.shape(kind);
@@ -69,6 +74,7 @@ export class Unpacker {
   }
 
   private member(earlier: readonly unknown[]): unknown {
+    this.heapBytes += FIELD_BYTES;
     const code: Code = this.byte();
     if (code !== Code.Reference) return this.primitive(code);
     const position = this.count();
@@ -86,6 +92,7 @@ export class Unpacker {
   }
 
   private piece(lastIndex: number): Piece {
+    this.heapBytes += OBJECT_BYTES;
     const kind: Kind = this.count();
     const parts: Part[] = [];
     if (kind >= FIRST_SHAPE) {
@@ -97,6 +104,7 @@ export class Unpacker {
   }
 
   private part(lastIndex: number): Part {
+    this.heapBytes += FIELD_BYTES;
     const code: Code = this.byte();
     if (code === Code.Bytes) return this.bytes.slice(this.take(this.count()), this.at);
     if (code !== Code.Reference) return this.primitive(code);
