@@ -3,12 +3,14 @@ import type { Call } from '../cache/call';
 import { forBackground } from '../cache/copy-arguments';
 import { NOT_KEPT, type Policy } from '../cache/policy';
 import { watchRun } from '../cache/watch-arguments';
+import { withMemoryCode } from '../engine/addon';
 import type { List } from '../keys/tuples';
 import type { Settings } from '../options/settings';
 import { failure } from '../support/errors';
 import { andThen, isPromise, markHandled, promising } from '../support/promises';
 import { realNow } from '../support/real-time';
 import type { AnyFunction } from '../types';
+import type { Blueprint } from '../values/blueprint';
 import { blueprintOf } from '../values/take-apart';
 import type { Backend, Found, Grant, Lease, Result } from './backend';
 import type { Request } from './request';
@@ -92,7 +94,7 @@ export class Loader<Key> {
 
   /** Takes a value apart, which throws unless it is data. Its life is asked for if there are arguments to ask with. */
   prepare(value: unknown, args: List | undefined): Result {
-    const blueprint = blueprintOf(value);
+    const blueprint = takeApart(value);
     const life = args === undefined ? NOT_KEPT : this.policy.lifeOf(value, args);
     return { kept: this.settings.copy === true ? blueprint : value, blueprint, life };
   }
@@ -165,6 +167,15 @@ export class Loader<Key> {
       counts.remote_hits++;
     } else if (grant?.lease !== undefined) counts.misses++;
     else if (grant !== undefined) counts.hits++;
+  }
+}
+
+/** Taking a value apart copies its binary data, for which there may be no memory. */
+function takeApart(value: unknown): Blueprint {
+  try {
+    return blueprintOf(value);
+  } catch (error) {
+    throw withMemoryCode(error);
   }
 }
 
