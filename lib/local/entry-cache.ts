@@ -1,6 +1,6 @@
 import type { Cache } from '../cache/cache';
 import { partsOf } from '../cache/call';
-import { forBackground } from '../cache/copy-arguments';
+import { copyArguments, forBackground } from '../cache/copy-arguments';
 import { Policy } from '../cache/policy';
 import { Slot } from '../engine/engine';
 import type { List } from '../keys/tuples';
@@ -122,7 +122,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     // The caller keeps the value, so it is copied now. `copyIn` may not copy, or only once a promise settles.
     const own = copier && !isPromise(value) ? copier.copyOut(copier.copyIn(value)) : value;
     const result = this.settings.async ? Promise.resolve(own) : own;
-    const later = this.policy.ttl && isPromise(result) ? forBackground(call, this.settings) : call;
+    const forTtl = this.policy.ttl && isPromise(result) ? copyArguments(args, this.settings) : args;
 
     const found = entries.locate(call, true);
     const old = entries.at(found);
@@ -135,7 +135,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     };
     try {
       entry = this.begin(entries, entries.store.reserveForSet(found), call, false);
-      kept = entries.keep(entry, result, { ...call, args: later.args }, 'set');
+      kept = entries.keep(entry, result, { ...call, args: forTtl }, 'set');
     } finally {
       // No caller has this promise yet, so this must also handle its rejection.
       if (!entry?.isPromise || !derive(kept as Promise<unknown>, release, release)) release();

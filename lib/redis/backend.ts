@@ -10,10 +10,10 @@ import type { Hit } from './batches';
 import { readBody } from './body';
 import { type Connection, EVERYTHING } from './connection';
 import type { Lookup } from './inputs';
-import { type Attempt, type LeaseContext, NO_LEASE, RedisLease, refusedLease } from './lease';
+import { type Attempt, type LeaseContext, NO_LEASE, RedisLease, refusedLease, tooLate } from './lease';
 import { digestOf, labelOf, spell } from './names';
 import { LONGEST_CLOSURE } from './scripts/common';
-import type { Address, Question, Reply } from './server';
+import { type Address, Commit, type Question, type Reply } from './server';
 import { Sightings } from './sightings';
 import { storedFormOf, tooLarge } from './stored-form';
 
@@ -127,9 +127,12 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     const token = server.newToken();
     const form = storedFormOf(address, result, this);
     await this.connection.change([address.digest], async () => {
+      const deadline = realNow() + this.leaseTime;
       const { refusal } = await server.ask(address, { step: 'set', token, lease: this.leaseTime });
       if (refusal) throw refusal;
-      await server.commit(address, { token }, form);
+      // Within the lease, only a later change can have taken it away.
+      if ((await server.commit(address, { token }, form)) === Commit.Refused && realNow() >= deadline)
+        throw tooLate(this);
     });
     if (form.body === '') throw tooLarge(this);
   }

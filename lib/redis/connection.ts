@@ -5,7 +5,7 @@ import { adapt } from './clients';
 import { type Complain, complainingTo } from './errors';
 import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
-import { type Address, News, Server } from './server';
+import { type Address, type Generation, News, Server } from './server';
 import type { ServerHealth } from './server-health';
 import { type Audience, Subscription } from './subscription';
 import { Watchers } from './watchers';
@@ -86,6 +86,18 @@ export class Connection implements Audience {
     let count = 0;
     for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
     return count;
+  }
+
+  /**
+   * No message tells of a generation that Redis has evicted, or cannot be asked about. A copy that has one would
+   * keep out the result of every run during which it is served.
+   */
+  async dropCopiesOfLost(generations: readonly Generation[]): Promise<void> {
+    const check = async (generation: Generation): Promise<void> => {
+      if (await this.server.areCurrent([generation])) return;
+      for (const fleet of [this, ...this.siblings()]) fleet.dropCopies(generation.label);
+    };
+    await Promise.all(generations.map(check));
   }
 
   /** The other fleets of this process that are known to get this one's messages. */

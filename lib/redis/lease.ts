@@ -3,8 +3,7 @@ import { clearInterval, clearTimeout, realNow, setInterval, setTimeout } from '.
 import type { Connection } from './connection';
 import { storeError } from './errors';
 import type { Lookup, RunInputs } from './inputs';
-import { GENERATIONS_OUTLAST } from './scripts/common';
-import { Commit, type Reply, type Run } from './server';
+import { Commit, type Generation, type Reply, type Run } from './server';
 import { type Storing, storedFormOf, tooLarge } from './stored-form';
 import type { Watcher } from './watchers';
 
@@ -30,6 +29,12 @@ export interface Attempt {
 const PAUSE = 20;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+export const tooLate = ({ name, leaseTime }: LeaseContext): Error =>
+  storeError(
+    `A result of '${name}' is not stored, since its lease was not renewed within ${leaseTime} ms. ` +
+      "If something blocks the event loop, raise the option 'lease'",
+  );
+
 /** For a run while Redis is down. It stores nothing. */
 export const NO_LEASE: Lease = { commit: () => 0, discard() {}, release: () => false };
 
@@ -53,6 +58,8 @@ export class RedisLease implements Lease {
   private renewed: number;
   private readonly stamp: string;
   private readonly inputs: RunInputs;
+  /** Those of its inputs that it has had checked. */
+  private readonly generations: Generation[] = [];
   private areInputsCurrent: Promise<boolean> | undefined = undefined;
   private readonly renewal: NodeJS.Timeout;
   private patience: NodeJS.Timeout | undefined = undefined;
@@ -71,7 +78,7 @@ export class RedisLease implements Lease {
     context.leases.set(attempt.token, this);
   }
 
-  /** Lets another run start after this time. This one may still be stored for a while, if it ends first. */
+  /** Lets another run start after this time. This one may still be stored, while the entry that it began with is there. */
   giveUpAfter(time: number): void {
     const after = (delay: number, action: () => void): void => {
       this.patience = setTimeout(action, Math.min(delay, LONGEST_TIMER)).unref();
@@ -79,7 +86,7 @@ export class RedisLease implements Lease {
     after(time, () => {
       if (this.state !== 'lost') this.state = 'givenUp';
       void this.leave(this.run, false);
-      after(Math.max(this.context.grace, GENERATIONS_OUTLAST), () => this.end());
+      after(this.context.grace, () => this.end());
     });
   }
 
@@ -92,17 +99,18 @@ export class RedisLease implements Lease {
       const form = storedFormOf(attempt.lookup, result, context);
       if (form.body === '') connection.complain(tooLarge(context));
       if (realNow() - this.renewed > (2 * leaseTime) / 3) await this.renew();
-      if (this.state === 'lapsed' || this.state === 'givenUp') await this.regain();
+      if (this.state === 'lapsed') await this.regain();
       const body = this.areInputsCurrent === undefined || (await this.areInputsCurrent) ? form.body : '';
       // A refresh that has lost its place among the runs could be overwritten by one that began before it.
       const run = this.state === 'lapsed' && this.run.isChange ? { ...this.run, replaces: '' } : this.run;
       const send = (): Promise<Commit> =>
-        connection.server.commit(attempt.lookup, run, { ...form, body }, this.inputs.takeUnchecked());
+        connection.server.commit(attempt.lookup, run, { ...form, body }, this.takeUnchecked());
       const [sent, { hasChanged }] = [realNow(), attempt.watcher];
       const outcome = await (run.isChange ? connection.change([attempt.lookup.digest], send) : send());
       const isTooLate = outcome === Commit.Refused && this.noteRefusal() === 'lapsed';
       // The change that a refresh has heard of may be an earlier refresh, whose value it was to replace.
-      if (isTooLate && (run.isChange || !hasChanged)) throw this.tooLate();
+      if (isTooLate && (run.isChange || !hasChanged)) throw tooLate(context);
+      if (outcome === Commit.Dropped) await connection.dropCopiesOfLost(this.generations);
       if (outcome !== Commit.Stored) return 0;
       // Its inputs were current, so its own stamp now speaks for them.
       attempt.lookup.runInputs = undefined;
@@ -176,18 +184,16 @@ export class RedisLease implements Lease {
 
   /** A long run checks its inputs as it goes, since their generations may have expired by its end. */
   private checkInputs(): void {
-    const generations = this.inputs.takeUnchecked();
+    const generations = this.takeUnchecked();
     if (generations.length === 0) return;
     const [before, now] = [this.areInputsCurrent, this.context.connection.server.areCurrent(generations)];
     this.areInputsCurrent = before?.then((wereCurrent) => wereCurrent && now) ?? now;
   }
 
-  private tooLate(): Error {
-    const { name, leaseTime } = this.context;
-    return storeError(
-      `A run of '${name}' could not renew its lease within ${leaseTime} ms, and is not stored. ` +
-        "If it blocks the event loop, raise the option 'lease'",
-    );
+  private takeUnchecked(): Generation[] {
+    const unchecked = this.inputs.takeUnchecked();
+    this.generations.push(...unchecked);
+    return unchecked;
   }
 
   private stopTimers(): void {

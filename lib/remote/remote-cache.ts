@@ -1,7 +1,8 @@
 import type { Cache, Later, Wrapping } from '../cache/cache';
 import { type Call, partsOf } from '../cache/call';
-import { forBackground } from '../cache/copy-arguments';
+import { copyArguments } from '../cache/copy-arguments';
 import type { Policy } from '../cache/policy';
+import { withMemoryCode } from '../engine/addon';
 import type { Engine } from '../engine/engine';
 import type { Offset } from '../engine/scratch';
 import { Few, type List, arePlain } from '../keys/tuples';
@@ -104,8 +105,8 @@ export class RemoteCache<Key> implements Cache {
     return this.member<void>(self, args, undefined, (call, offset) => {
       const key = backend.keyOf(offset, call);
       if (!backend.answersLater || !isPromise(value)) return backend.set(key, loader.prepare(value, args));
-      const later = this.policy.ttl ? forBackground(call, this.settings) : call;
-      return value.then((fulfilled) => backend.set(key, loader.prepare(fulfilled, later.args)));
+      const forTtl = this.policy.ttl ? copyArguments(args, this.settings) : args;
+      return value.then((fulfilled) => backend.set(key, loader.prepare(fulfilled, forTtl)));
     });
   }
 
@@ -224,11 +225,16 @@ export class RemoteCache<Key> implements Cache {
   }
 
   private present(kept: unknown): unknown {
-    return this.copier === undefined ? kept : this.copier.copyOut(kept);
+    if (this.copier === undefined) return kept;
+    try {
+      return this.copier.copyOut(kept);
+    } catch (error) {
+      throw withMemoryCode(error);
+    }
   }
 
   private presentLater(kept: Promise<unknown>): Promise<unknown> {
-    return this.copier === undefined ? kept : kept.then(this.copier.copyOut);
+    return this.copier === undefined ? kept : kept.then((fulfilled) => this.present(fulfilled));
   }
 
   private runUncached(call: Call, isMiss: boolean): unknown {

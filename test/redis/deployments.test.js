@@ -90,7 +90,9 @@ describe.each(['node-redis', 'ioredis', 'iovalkey'])('%s', (clientName) => {
     await until(isCopied);
 
     server.sentinel.cli('sentinel', 'failover', 'main');
-    await until(() => server.replica.cli('role').startsWith('master'));
+    // Sentinel closes every connection to the replica that it promotes, so it is the one to ask.
+    const master = () => server.sentinel.cli('sentinel', 'get-master-addr-by-name', 'main');
+    await until(() => master().endsWith(`\n${server.replica.port}`));
     await server.master.kill();
     await until(() => server.replica.cli('pubsub', 'channels').includes(members.prefix));
     await until(isCopied);
@@ -162,6 +164,14 @@ describe('with any client', () => {
     server.cli('config', 'set', 'maxmemory', '1');
     await expect(f.cache_set(['small'], 'new')).rejects.toEqual(errorWith('STORE', /OOM/));
     expect(await f.cache_has('small')).toBe(false);
+  });
+
+  test('a cache_set that may not publish leaves no lease behind', async () => {
+    server = await startServer();
+    server.cli('acl', 'setuser', 'default', 'resetchannels');
+    const f = (await members.join(server)).memoize(() => 'ran', OPTIONS);
+    await expect(f.cache_set([], 'set')).rejects.toEqual(errorWith('STORE', /publish|channel/i));
+    expect(server.cli('keys', '*:l:*')).toBe('');
   });
 
   test('a Redis that fills up during a run frees the key', async () => {

@@ -41,8 +41,13 @@ describe.each([
     truth = 'new';
     invalidateSilently();
     expect([await page('after'), await page.cache_has('after')]).toEqual(['old', false]);
-    await page.cache_refresh('refreshed');
-    expect(await page.cache_has('refreshed')).toBe(false);
+    expect(await price()).toBe('new');
+    truth = 'newer';
+    invalidateSilently();
+    expect([await page.cache_refresh('refreshed'), await page.cache_has('refreshed')]).toEqual([
+      'new',
+      false,
+    ]);
   });
 
   test('nor is one that joined a load from before the invalidation, in another fleet of the process', async () => {

@@ -113,17 +113,6 @@ describe.each([
     expect([await refreshed, await call, f.cache_info().hits]).toEqual(['down', 'down', 1]);
   });
 
-  test('a background refresh that outlasts the old value is stored', async () => {
-    const [runs, fn] = controlled();
-    const f = await memoized(fn, { ...OLD_EXPIRES, stale_while_revalidate: 1000 });
-    await f.cache_set([], 'old');
-    await sleep(5);
-    expect(await f()).toBe('old');
-    await until(() => keysOf('[el]').length === 0);
-    runs[0].resolve('new');
-    await until(() => f.cache_has());
-  });
-
   describe.each([
     ['a number', 150],
     ['a function', () => 150],
@@ -156,7 +145,54 @@ describe.each([
     });
   });
 
+  test('a background refresh that was given up is not stored once a later result has come and gone', async () => {
+    const [runs, fn] = controlled();
+    const f = await memoized(fn, { ttl: 100, stale_while_revalidate: 1000 });
+    await f.cache_set([], 'old');
+    await until(async () => (await f()) === 'old' && runs.length === 1);
+    await until(() => keysOf('l').length === 0);
+    const next = f();
+    (await runs.nth(1)).resolve('new');
+    await next;
+    await until(() => f.cache_has());
+    await until(() => keysOf('e').length === 0);
+    runs[0].resolve('late');
+    await sleep(50);
+    expect(keysOf('e')).toEqual([]);
+  });
+
+  test('a thousand refreshes of one key leave a short list of runs, and the last is stored', async () => {
+    const [runs, fn] = controlled();
+    const f = await memoized(fn, {}, { timeout: 20_000 });
+    const refreshes = Array.from({ length: 1000 }, () => f.cache_refresh());
+    await runs.nth(999);
+    const lease = (server.nodes ? server.nodes[0] : server).cli('-c', 'get', keysOf('l')[0]);
+    expect(lease.split(',')).toHaveLength(16);
+    for (let at = 0; at < 1000; at++) runs[at].resolve(at);
+    await Promise.all(refreshes);
+    expect(await f.cache_peek()).toBe(999);
+  });
+
+  test('a copy whose generation Redis has lost keeps out one result, and no more', async () => {
+    const f = await memoized(async (key) => (key === 'hot' ? key : sleep(5).then(() => f('hot'))));
+    await f('hot');
+    for (const node of server.nodes ?? [server]) node.cli('flushall');
+    for (const key of [1, 2, 3]) await f(key);
+    expect([await f.cache_has(2), await f.cache_has(3)]).toEqual([true, true]);
+  });
+
   describe('a function that blocks for longer than its lease', () => {
+    test('never makes a cache_set resolve without its value', async () => {
+      const f = await memoized(() => 'ran', { lease: 100 });
+      await f.cache_set([], 'first');
+      const setting = f.cache_set([], 'second').then(
+        () => f.cache_peek(),
+        ({ code }) => code,
+      );
+      block(300);
+      expect(['second', 'ERR_FASTCACHE_STORE']).toContain(await setting);
+    });
+
     test('is stored, as a miss and as a refresh', async () => {
       let runs = 0;
       const f = await memoized(() => (block(300), ++runs), { lease: 100, maxsize: 0 });

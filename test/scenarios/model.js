@@ -45,9 +45,13 @@ const steps = fc.array(
 const isAnswered = (step) => 'result' in step || 'error' in step;
 const isRefresh = (step) => step.type === 'cache_refresh' || isAnswered(step);
 
-/** The table of scenarios has these two. `runs` are those under way for the step's key. */
+/** The manual has these three. `runs` are those under way for the step's key. */
 function isKnownDifference(kind, f, type, runs, seen) {
-  if (type === 'call') return runs.length > 1 && (kind === 'redis' || 'ttl_function' in f.cache_parameters());
+  const { ttl_function, stale_while_revalidate } = f.cache_parameters();
+  // Memory gives up the refresh of a value that lasted 1 ms at once, and Redis only after 100 ms.
+  const isImpatient = ttl_function && stale_while_revalidate && runs.some((run) => isRefresh(run.step));
+  if (type === 'call' && kind === 'redis' && isImpatient) return true;
+  if (type === 'call') return runs.length > 1 && (kind === 'redis' || ttl_function !== undefined);
   return (
     kind === 'redis' &&
     type.startsWith('cache_') &&

@@ -2,6 +2,9 @@ import { CALL_ENTRY, CALL_KEYS } from './call-keys';
 import { COMMON } from './common';
 import { ENTRIES } from './entries';
 
+/** Each step reads and writes a key's whole list of runs. Past this many, the oldest loses its lease. */
+const MOST_RUNS = 16;
+
 /**
  * The steps of a call, which `Server` describes. Redis refuses a write for want of memory only until a script has
  * written anything, so the SET that may be refused comes before any DEL.
@@ -107,6 +110,7 @@ end
 function steps.refresh()
   local entry, runs, isAwaited = readEntry(), readRuns()
   entry.body = ''
+  if #runs >= ${MOST_RUNS} then table.remove(runs, 1) end
   return grant(entry, enter(runs, placeIn(runs) or #runs + 1, isAwaited))
 end
 
@@ -118,10 +122,11 @@ function steps.delete()
 end
 
 function steps.set()
+  -- This comes first, so that a user who may not publish leaves no lease behind.
+  announce(command.origin, 'k')
   local fault = enter({}, 1, false)
   redis.call('DEL', ENTRY)
   if fault then redis.call('DEL', LEASE) end
-  announce(command.origin, 'k')
   return grant({ body = '', left = 0 }, fault)
 end
 
