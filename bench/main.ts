@@ -7,6 +7,7 @@ import { drawChart } from './chart';
 import { measureFootprint } from './footprint';
 import { measureInvalidation } from './invalidation';
 import { UsageError } from './key-log';
+import { measureLarge } from './large';
 import { measureMemory } from './memory';
 import { measurePrograms } from './programs';
 import { measureRedis } from './redis';
@@ -17,7 +18,7 @@ import { measureTrace } from './trace';
 import { measureWorkloads } from './workloads';
 
 const WITH_ROWS = ['programs', 'workloads', 'options', ...Object.keys(SECTIONS), 'scaling'];
-const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'threads', 'redis'];
+const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'large', 'threads', 'redis'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
        npm run bench -- --trace FILE [--sizes 300,1200,3000]
@@ -55,6 +56,7 @@ async function main(): Promise<void> {
   const everything = values.row === undefined ? ALL : WITH_ROWS;
   for (const section of positionals.length > 0 ? positionals : everything) {
     if (section === 'memory') await measureMemory();
+    else if (section === 'large') await measureLarge();
     else if (section === 'threads') await measureThreads();
     else if (section === 'redis') await measureRedis();
     else if (section === 'footprint') measureFootprint();
