@@ -35,9 +35,10 @@ function testExamples(pages, environment = () => ({})) {
 
   test.each(examples)('the example $name', ({ name, code }) => {
     expect(code).toContain('; // => ');
+    const warning = /\/\/ This warns, with (\w+)/.exec(code)?.[1];
     expect(
       runNode([`${name}.mjs`], { cwd: folder, env: { ...process.env, ...environment() } }),
-    ).toMatchObject({ status: 0, stderr: '' });
+    ).toMatchObject({ status: 0, stderr: warning ? expect.stringContaining(warning) : '' });
   });
 }
 
