@@ -1,14 +1,13 @@
 import { Slot } from '../engine/engine';
 import { type List, modeOf } from '../keys/tuples';
 import type { Settings } from '../options/settings';
-import { VACANT } from '../store/slots';
 import type { Store } from '../store/store';
 import { MOST_IN_WEAK_MAP } from '../support/attachments';
 import { isObject } from '../support/kinds';
 import { isPromise } from '../support/promises';
 import type { AnyFunction } from '../types';
 import { DirectCache, type Place, toList } from './direct-cache';
-import { OwnerTree, RUNNING } from './owner-tree';
+import { OwnerTree } from './owner-tree';
 
 /** Any more are taken to be short-lived, and an attachment lets their entries die young with them. */
 const FEW_INSTANCES = 1024;
@@ -59,12 +58,11 @@ export class OwnedCache extends DirectCache<OwnerTree> {
         while (!method && owners < arguments.length && isObject(arguments[owners]))
           branch = branch.child(arguments[owners++] as object);
 
+        const isLone = owners === arguments.length;
+        if (isLone && branch.hasLone()) return (cache.hits++, branch.lone);
         let store: Store | undefined;
         let found = -Slot.First;
-        if (owners === arguments.length && branch.store === undefined && branch.lone !== RUNNING) {
-          if (branch.lone !== VACANT) return (cache.hits++, branch.lone);
-          branch.lone = RUNNING;
-        } else {
+        if (!isLone || !branch.reserveLone()) {
           const place =
             owners + 1 === arguments.length
               ? undefined

@@ -2,14 +2,14 @@ import type { Wrapping } from '../cache/cache';
 import { Slot } from '../engine/engine';
 import { type Observer, VACANT } from '../store/slots';
 import { Store } from '../store/store';
-import { attachmentsOf } from '../support/attachments';
+import { attachmentsIfAny, attachmentsOf } from '../support/attachments';
 import { is } from '../support/built-ins';
 import { isObject } from '../support/kinds';
 import { LiveCount, OwnedCount } from './live-count';
 import type { Contents } from './local-cache';
 
 const NEGATIVE_ZERO = Symbol();
-export const RUNNING = Symbol();
+const RUNNING = Symbol();
 
 /**
  * The entries of one sequence of owners, which live only while all of those do. Often there is one, for the call
@@ -26,9 +26,21 @@ export class Branch implements Observer {
 
   constructor(private readonly tree: OwnerTree) {}
 
+  hasLone(): boolean {
+    return this.lone !== VACANT && this.lone !== RUNNING;
+  }
+
+  /** Notes that the call with no other arguments is running. Gives false if that takes a store. */
+  reserveLone(): boolean {
+    if (this.store !== undefined || this.lone !== VACANT) return false;
+    this.lone = RUNNING;
+    return true;
+  }
+
   /** The branch with one more owner. */
   child(owner: object): Branch {
-    return this.children?.get(owner) ?? this.findOrAddChild(owner);
+    const attached = this.tree.isCrowded ? (attachmentsIfAny(owner)?.get(this) as Branch | undefined) : undefined;
+    return attached ?? this.children?.get(owner) ?? this.addChild(owner);
   }
 
   /** Drops the entries of a child, and keeps out its running calls. */
@@ -58,12 +70,10 @@ export class Branch implements Observer {
     this.tree.total.size--;
   }
 
-  private findOrAddChild(owner: object): Branch {
-    const attachments = this.tree.isCrowded() ? attachmentsOf(owner) : undefined;
-    let child = attachments?.get(this) as Branch | undefined;
-    if (child !== undefined) return child;
-    child = new Branch(this.tree);
-    if (attachments) attachments.set(this, child);
+  private addChild(owner: object): Branch {
+    const { tree } = this;
+    const child = new Branch(tree);
+    if ((tree.isCrowded ||= tree.size >= tree.room)) attachmentsOf(owner).set(this, child);
     else (this.children ??= new WeakMap()).set(owner, child);
     return child;
   }
@@ -72,7 +82,7 @@ export class Branch implements Observer {
     const { lone } = this;
     const store = new Store(this.tree.owner, null, this);
     if (lone !== VACANT) store.findOrReserve([]);
-    if (lone !== VACANT && lone !== RUNNING && store.fill(Slot.First, lone)) this.removed();
+    if (this.hasLone() && store.fill(Slot.First, lone)) this.removed();
     this.lone = VACANT;
     return (this.store = store);
   }
@@ -83,22 +93,19 @@ export class OwnerTree implements Contents {
   readonly evictions = 0;
   readonly total = new LiveCount();
   readonly root: Branch = new Branch(this);
-  private wasCrowded = false;
+  /** Whether it has ever run out of room. */
+  isCrowded = false;
   /** An object to stand for each `this` that is not one. */
   private standIns: Map<unknown, object> | undefined = undefined;
 
   constructor(
     readonly owner: Wrapping,
     /** Past this many entries, new branches are attached to their owners, and no longer kept in a WeakMap. */
-    private readonly room: number,
+    readonly room: number,
   ) {}
 
   get size(): number {
     return this.total.size;
-  }
-
-  isCrowded(): boolean {
-    return (this.wasCrowded ||= this.total.size >= this.room);
   }
 
   ofInstance(self: unknown): Branch {

@@ -1,5 +1,5 @@
 import { type Call, partsOf } from '../cache/call';
-import type { List } from '../keys/tuples';
+import { Few, type List } from '../keys/tuples';
 import { Store } from '../store/store';
 import { isPromise } from '../support/promises';
 import type { AnyFunction } from '../types';
@@ -10,7 +10,7 @@ import { DirectCache, type Place, toList } from './direct-cache';
 const plainCall = (...args: unknown[]): Call => ({ self: undefined, args, parts: args });
 
 /**
- * One store for all calls. Its cached function has three forms, which differ only in how they find the slot. They
+ * One store for all calls. Its cached function has four forms, which differ only in how they find the slot. They
  * share no code, so that V8 optimizes each for its own calls, and so that the function runs from one small frame
  * and recursion can go deep.
  */
@@ -25,10 +25,14 @@ export class PlainCache extends DirectCache<Store> {
 
   createFunction(length: number): AnyFunction {
     const { key } = this.settings;
-    return key ? this.createKeyed(key) : length === 1 ? this.createUnary() : this.createGeneral();
+    if (key) return this.createKeyed(key);
+    return length === 1 ? this.createUnary() : length > Few.Most ? this.createLong() : this.createGeneral();
   }
 
-  /** Speed: it is right for any call, but expects one argument, as in "hit, one integer". */
+  /**
+   * Speed: it is right for any call, but expects one argument, as in "hit, one integer". It picks the look-up
+   * for that argument's type itself, so that V8 inlines only those in use: "new objects, each used three times".
+   */
   private createUnary(): AnyFunction {
     const cache = this;
     const { fn } = this;
@@ -36,9 +40,13 @@ export class PlainCache extends DirectCache<Store> {
       ''(this: unknown, a: unknown): unknown {
         const store = cache.contents();
         const found =
-          arguments.length === 1
-            ? store.findOrReserveOne(a)
-            : store.findOrReserve(toList.apply(undefined, arguments as never));
+          arguments.length !== 1
+            ? store.findOrReserve(toList.apply(undefined, arguments as never))
+            : typeof a === 'string'
+              ? store.findOrReserveString(a)
+              : typeof a === 'object'
+                ? store.findOrReserveObject(a)
+                : store.findOrReserveOne(a);
         if (found > 0) return (cache.hits++, store.values[found]);
         cache.misses++;
         let result: unknown;
@@ -77,6 +85,29 @@ export class PlainCache extends DirectCache<Store> {
         }
         if (!isPromise(result)) return cache.keep(store, -found, result);
         return cache.keepPromise(store, -found, result, plainCall.apply(undefined, arguments as never));
+      },
+    }[''];
+  }
+
+  /** Speed: "five mixed arguments" takes 1.2 times as long in the general form. */
+  private createLong(): AnyFunction {
+    const cache = this;
+    const { fn } = this;
+    return {
+      ''(this: unknown, ...args: unknown[]): unknown {
+        const store = cache.contents();
+        const found = store.findOrReserve(args);
+        if (found > 0) return (cache.hits++, store.values[found]);
+        cache.misses++;
+        let result: unknown;
+        try {
+          result = fn.apply(this, args);
+        } catch (error) {
+          cache.fail(store, -found);
+          throw error;
+        }
+        if (!isPromise(result)) return cache.keep(store, -found, result);
+        return cache.keepPromise(store, -found, result, { self: undefined, args, parts: args });
       },
     }[''];
   }

@@ -65,7 +65,7 @@ export class CellIndex {
   }
 
   /** As `locate`, for a tuple of a large store. Most need no rules to be written. */
-  locateTuple(reserves: boolean, count: number, a: unknown, b: unknown, c: unknown): Lookup {
+  locateTuple(reserves: boolean, count: number, a: unknown, b?: unknown, c?: unknown): Lookup {
     const { scratch, store } = this;
     if (count === 1 && isSmallInteger(a)) {
       const integers = (this.integers ??= new IntegerTable());

@@ -66,12 +66,7 @@ export class Store extends Slots {
   // TupleTable. They apply no rules for keys, and are small enough to be inlined.
 
   findDirectOne(a: unknown): Slot {
-    const { tuples, map } = this;
-    if (typeof a !== 'object') {
-      if (tuples !== undefined) return tuples.findOne(a);
-      if (!isShortString(a)) return Slot.None;
-    }
-    return map === undefined ? Slot.None : map.find(a);
+    return (this.isForMap(a) ? this.map?.find(a) : this.tuples?.findOne(a)) ?? Slot.None;
   }
 
   findDirectFew(count: number, a: unknown, b: unknown, c: unknown): Slot {
@@ -86,15 +81,28 @@ export class Store extends Slots {
     return this.findDirectFew(count, args[0], args[1], count === 3 ? args[2] : undefined);
   }
 
-  // These three find a call's entry and note its use, or else reserve a slot for it.
+  // These find a call's entry and note its use, or else reserve a slot for it.
 
   findOrReserveOne(a: unknown): Lookup {
     const { tuples } = this;
-    let slot: Slot;
-    if (typeof a === 'string' && tuples !== undefined) slot = tuples.findString(a);
-    else if (isInteger(a) && tuples !== undefined) slot = tuples.findInteger(a);
-    else return this.findOrReserveOther(a);
+    if (typeof a === 'string') return this.findOrReserveString(a);
+    if (!isInteger(a) || tuples === undefined) return this.findOrReserveOther(a);
+    const slot = tuples.findInteger(a);
     return slot === Slot.None ? this.locate(true, 1, a) : this.use(slot);
+  }
+
+  findOrReserveString(a: string): Lookup {
+    const { tuples } = this;
+    if (tuples === undefined) return this.findOrReserveOther(a);
+    const slot = tuples.findString(a);
+    return slot === Slot.None ? this.locate(true, 1, a) : this.use(slot);
+  }
+
+  findOrReserveObject(a: object | null): Lookup {
+    const { map } = this;
+    const slot = map === undefined ? Slot.None : map.findObject(a);
+    if (slot !== Slot.None) return this.use(slot);
+    return this.takesObjects ? -(map as MapIndex).add(this.reserve(), a) : this.locate(true, 1, a);
   }
 
   findOrReserveFew(count: number, a: unknown, b: unknown, c: unknown): Lookup {
@@ -147,12 +155,16 @@ export class Store extends Slots {
     return super.addSlot();
   }
 
+  private isForMap(a: unknown): boolean {
+    return typeof a === 'object' || (this.isLarge && isShortString(a));
+  }
+
   private findOrReserveOther(a: unknown): Lookup {
-    const { map } = this;
-    const slot = typeof a === 'object' && map !== undefined ? map.findObject(a) : this.findDirectOne(a);
-    if (slot !== Slot.None) return this.use(slot);
-    if (typeof a === 'object' && this.takesObjects) return -(map as MapIndex).add(this.reserve(), a);
-    return this.locate(true, 1, a);
+    if (typeof a === 'object') return this.findOrReserveObject(a);
+    // Speed: `locate` would end here too, but "Collatz lengths, unbounded" takes 1.2 times as long that way.
+    if (typeof a === 'number' && this.isLarge) return this.cells.locateTuple(true, 1, a);
+    const slot = this.findDirectOne(a);
+    return slot === Slot.None ? this.locate(true, 1, a) : this.use(slot);
   }
 
   private locateList(reserves: boolean, args: List): Lookup {
@@ -181,7 +193,7 @@ export class Store extends Slots {
     }
 
     if (reserves && this.tuples?.crowded && !this.moveTuples(this.tuples)) return Slot.None;
-    const isForMap = count === 1 && (typeof a === 'object' || (this.isLarge && isShortString(a)));
+    const isForMap = count === 1 && this.isForMap(a);
     if (isForMap && this.values.length > InMap.Most) return this.cells.locate(reserves, [a]);
     if (!isForMap && count > 0 && this.isLarge) return this.cells.locateTuple(reserves, count, a, b, c);
     if (!reserves || this.isClosed) return Slot.None;

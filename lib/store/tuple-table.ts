@@ -28,10 +28,11 @@ const enum Limit {
   Samples = 8,
 }
 
-/** Beyond this many calls, another index is quicker to fill. Lone numbers need no hash there, so they leave first. */
+/** Beyond this many calls, another index is quicker to fill. */
 export const enum Crowd {
-  Numbers = 2 ** 11,
-  /** Speed: with fewer, "peggy: parse files, with a table for each" moves each table, and takes 3 times as long. */
+  /** Speed: with as many as the others, "edit distance, one table of 90,000" takes 1.15 times as long. */
+  Numbers = 2 ** 13,
+  /** Speed: with fewer, "peggy: parse files, with a table for each" pays for moving each table. */
   Others = 2 ** 15,
 }
 
@@ -187,11 +188,10 @@ export class TupleTable {
   add(slot: Slot, a: unknown, b: unknown, c: unknown): Slot {
     const hash = this.missedHash;
     const count = hash & Hash.Count;
-    if (slot << 1 >= this.firstBucket) {
-      const most = count === 1 && typeof a === 'number' ? Crowd.Numbers : Crowd.Others;
-      if (slot >= most && !this.isForGood) this.crowded = true;
-      this.rebuild(4 << (31 - clz32(slot)));
-    }
+    const most = typeof a === 'number' ? Crowd.Numbers : Crowd.Others;
+    // It says so one call early, so that it is not rebuilt just before the store leaves it.
+    if (slot + 1 >= most && !this.isForGood) this.crowded = true;
+    if (slot << 1 >= this.firstBucket) this.rebuild(4 << (31 - clz32(slot)));
     put(this.as, slot, a);
     if (count > 1) put(this.bs, slot, b);
     if (count > 2) put(this.cs, slot, c);

@@ -19,21 +19,23 @@ class Adopter {
 class Stamp extends Adopter {
   readonly #attachments: Attachments = new WeakMap();
 
-  static read(object: object): Attachments | undefined {
+  static read(this: void, object: object): Attachments | undefined {
     return #attachments in object ? object.#attachments : unstamped?.get(object);
   }
-}
 
-export const attachmentsOf = (object: object): Attachments => Stamp.read(object) ?? attach(object);
-
-function attach(object: object): Attachments {
-  try {
-    new Stamp(object);
-  } catch {
-    (unstamped ??= new WeakMap()).set(object, new WeakMap());
+  static add(object: object): Attachments {
+    try {
+      return new Stamp(object).#attachments;
+    } catch {
+      (unstamped ??= new WeakMap()).set(object, new WeakMap());
+      return Stamp.read(object) as Attachments;
+    }
   }
-  return Stamp.read(object) as Attachments;
 }
+
+export const attachmentsIfAny = Stamp.read;
+
+export const attachmentsOf = (object: object): Attachments => Stamp.read(object) ?? Stamp.add(object);
 
 /** V8 gives objects 21-bit hashes, and a WeakMap with more keys than that slows to a crawl. */
 export const MOST_IN_WEAK_MAP = 2 ** 20;
