@@ -11,7 +11,7 @@ import { nameOf } from '../support/describe';
 import { isFirstWarning, warn } from '../support/errors';
 import { isObject } from '../support/kinds';
 import type { Wrapping } from './cache';
-import { type Call, partsOf } from './call';
+import { type Arguments, partsOf } from './call';
 
 /** Tells whether these arguments, by default the call's own, still give its key. It may run user code. */
 export type ArgumentWatch = (args?: List) => boolean;
@@ -46,7 +46,7 @@ function withCells<T>(
 }
 
 /** Watches the arguments from now on. Gives nothing if no change to them could change the key. */
-export function watchArguments({ self, args }: Call, settings: Settings): ArgumentWatch | undefined {
+export function watchArguments({ self, args }: Arguments, settings: Settings): ArgumentWatch | undefined {
   const hasKey = settings.key !== undefined;
   if (modeOf(settings) === 'identity' || !(args.some(isObject) || (hasKey && isObject(self))))
     return undefined;
@@ -59,7 +59,7 @@ export function watchArguments({ self, args }: Call, settings: Settings): Argume
 }
 
 /** Watches the arguments of a run that has just returned its promise, and warns once if they are found changed. */
-export function watchRun(call: Call, { original, settings }: Wrapping): Watch | undefined {
+export function watchRun(call: Arguments, { original, settings }: Wrapping): Watch | undefined {
   const areUnchanged = watchArguments(call, settings);
   if (areUnchanged === undefined) return undefined;
   let hasChanged = false;
@@ -83,7 +83,7 @@ export function watchRun(call: Call, { original, settings }: Wrapping): Watch | 
  */
 export function guardArguments(
   promise: Promise<unknown>,
-  call: Call,
+  call: Arguments,
   wrapping: Wrapping,
   onChange: () => void,
 ): void {

@@ -1,5 +1,5 @@
 import type { Cache } from '../cache/cache';
-import type { Call } from '../cache/call';
+import type { Arguments, Call } from '../cache/call';
 import { guardArguments } from '../cache/watch-arguments';
 import { Slot } from '../engine/engine';
 import type { List } from '../keys/tuples';
@@ -59,7 +59,7 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
     }
     if (refresh === undefined)
       return isPromise(result)
-        ? this.keepPromise(store, -found, result, place)
+        ? this.keepPromise(store, -found, result, self, args)
         : this.keep(store, -found, result);
     const promise = isPromise(result) ? this.follow(store, found, result, place, refresh) : undefined;
     refresh.value = promise ?? result;
@@ -81,8 +81,14 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
   }
 
   /** Stores a promise, and gives what its callers get. */
-  protected keepPromise(store: Store, slot: Slot, result: Promise<unknown>, call: Call): unknown {
-    const promise = this.follow(store, slot, result, call);
+  protected keepPromise(
+    store: Store,
+    slot: Slot,
+    result: Promise<unknown>,
+    self: unknown,
+    args: List,
+  ): unknown {
+    const promise = this.follow(store, slot, result, { self, args });
     if (promise === undefined) return this.keep(store, slot, result);
     store.fill(slot, promise);
     return promise;
@@ -102,7 +108,7 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
     store: Store,
     slot: Slot,
     result: Promise<unknown>,
-    run: Call | undefined,
+    run: Arguments | undefined,
     refresh?: Refresh,
   ): unknown {
     const withdraw = (): void => store.withdraw(slot, followed, refresh);

@@ -15,9 +15,6 @@ const FEW_INSTANCES = 1024;
 /** Stands in a key for an owner that comes after another argument. */
 const AN_OWNER = {};
 
-/** No change to an argument that goes by identity changes the key, so a run's arguments need not be known. */
-const ANY_CALL = { self: undefined, args: [], parts: [] };
-
 /**
  * An unbounded cache whose entries have owners: the instance with `method`, or the objects among the arguments
  * with `weak`. With no order to keep among owners, each can have entries of its own.
@@ -80,7 +77,8 @@ export class OwnedCache extends DirectCache<OwnerTree> {
           cache.fail(store ?? branch.toStore(), -found);
           throw error;
         }
-        if (isPromise(result)) return cache.keepPromise(store ?? branch.toStore(), -found, result, ANY_CALL);
+        // No change to an argument that goes by identity changes the key, so the arguments need not be watched.
+        if (isPromise(result)) return cache.keepPromise(store ?? branch.toStore(), -found, result, this, []);
         store ??= branch.store;
         if (store !== undefined) return cache.keep(store, -found, result);
         branch.added();

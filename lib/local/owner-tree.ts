@@ -39,7 +39,9 @@ export class Branch implements Observer {
 
   /** The branch with one more owner. */
   child(owner: object): Branch {
-    const attached = this.tree.isCrowded ? (attachmentsIfAny(owner)?.get(this) as Branch | undefined) : undefined;
+    const attached = this.tree.isCrowded
+      ? (attachmentsIfAny(owner)?.get(this) as Branch | undefined)
+      : undefined;
     return attached ?? this.children?.get(owner) ?? this.addChild(owner);
   }
 

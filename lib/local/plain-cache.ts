@@ -1,4 +1,4 @@
-import { type Call, partsOf } from '../cache/call';
+import { partsOf } from '../cache/call';
 import { Few, type List } from '../keys/tuples';
 import { Store } from '../store/store';
 import { isPromise } from '../support/promises';
@@ -6,8 +6,6 @@ import type { AnyFunction } from '../types';
 import { DirectCache, type Place, toList } from './direct-cache';
 
 /* eslint-disable prefer-rest-params, prefer-spread, @typescript-eslint/no-this-alias -- a hit then makes no array */
-
-const plainCall = (...args: unknown[]): Call => ({ self: undefined, args, parts: args });
 
 /**
  * One store for all calls. Its cached function has four forms, which differ only in how they find the slot. They
@@ -57,7 +55,8 @@ export class PlainCache extends DirectCache<Store> {
           throw error;
         }
         if (!isPromise(result)) return cache.keep(store, -found, result);
-        return cache.keepPromise(store, -found, result, plainCall.apply(undefined, arguments as never));
+        const args = arguments.length === 1 ? [a] : toList.apply(undefined, arguments as never);
+        return cache.keepPromise(store, -found, result, this, args);
       },
     }[''];
   }
@@ -84,7 +83,7 @@ export class PlainCache extends DirectCache<Store> {
           throw error;
         }
         if (!isPromise(result)) return cache.keep(store, -found, result);
-        return cache.keepPromise(store, -found, result, plainCall.apply(undefined, arguments as never));
+        return cache.keepPromise(store, -found, result, this, toList.apply(undefined, arguments as never));
       },
     }[''];
   }
@@ -107,7 +106,7 @@ export class PlainCache extends DirectCache<Store> {
           throw error;
         }
         if (!isPromise(result)) return cache.keep(store, -found, result);
-        return cache.keepPromise(store, -found, result, { self: undefined, args, parts: args });
+        return cache.keepPromise(store, -found, result, this, args);
       },
     }[''];
   }
@@ -130,8 +129,7 @@ export class PlainCache extends DirectCache<Store> {
           throw error;
         }
         if (!isPromise(result)) return cache.keep(store, -found, result);
-        const args = toList.apply(undefined, arguments as never);
-        return cache.keepPromise(store, -found, result, { self: this, args, parts: [key] });
+        return cache.keepPromise(store, -found, result, this, toList.apply(undefined, arguments as never));
       },
     }[''];
   }
