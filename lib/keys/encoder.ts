@@ -4,7 +4,7 @@ import { Tag } from '../engine/cells';
 import type { Scratch } from '../engine/scratch';
 import { collectionStep, propertyStep } from '../support/describe';
 import { hasOwn, isArray, isFrozen, objectPrototype, readOnce, symbolsOf } from '../support/built-ins';
-import { Kind, bytesOf, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
+import { Kind, bytesOf, isObject, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
 import type { Hashable } from '../types';
 import { type Definition, definitionFor } from './definitions';
 import { Holds } from './holds';
@@ -61,10 +61,8 @@ export class Encoder {
       if (start + (value.length >> 2) > walk.limit) return new Refusal('tooLarge', value);
       scratch.string(value);
       if (!isShortString(value)) this.largeParts?.shorten(start, this.holds.mark(), walk);
-    } else if (typeof value === 'object' ? value !== null : typeof value === 'function') {
-      return walk.mode === 'identity'
-        ? this.identity(value as object, walk)
-        : this.object(value as object, walk, depth);
+    } else if (isObject(value)) {
+      return walk.mode === 'identity' ? this.identity(value, walk) : this.object(value, walk, depth);
     } else {
       return this.rarePrimitive(value as boolean | bigint | symbol | null | undefined, walk);
     }

@@ -1,4 +1,5 @@
 import type { Slot } from '../engine/engine';
+import { put } from '../support/put';
 
 /** What a number in a key stands for. It lasts for as long as a call, an entry or another token holds it. */
 export interface Token {
@@ -17,7 +18,7 @@ export function letGoOf(token: Token): void {
 export class Holds {
   /** The tokens of the calls under way, innermost last. */
   private readonly held: Token[] = [];
-  private readonly bySlot: (readonly Token[])[] = [];
+  private readonly bySlot: (readonly Token[] | undefined)[] = [];
 
   /** Stands for the present moment in the methods that take a mark. */
   mark(): number {
@@ -46,16 +47,14 @@ export class Holds {
 
   /** Hands the holds since `mark` over to a slot. */
   attach(slot: Slot, mark: number): void {
-    if (this.held.length === mark) return;
-    while (this.bySlot.length <= slot) this.bySlot.push(NO_TOKENS);
     // A call that is running for the same key may have been first.
-    if (this.bySlot[slot] === NO_TOKENS) this.bySlot[slot] = this.take(mark);
+    if (this.held.length > mark && !this.bySlot.at(slot)) put(this.bySlot, slot, this.take(mark));
   }
 
   release(slot: Slot): void {
     if (slot >= this.bySlot.length) return;
     const tokens = this.bySlot[slot];
-    this.bySlot[slot] = NO_TOKENS;
-    tokens.forEach(letGoOf);
+    this.bySlot[slot] = undefined;
+    tokens?.forEach(letGoOf);
   }
 }

@@ -1,6 +1,7 @@
 import { Tag } from '../engine/cells';
 import { Slot, type Table } from '../engine/engine';
 import type { Scratch } from '../engine/scratch';
+import { put } from '../support/put';
 import { type Holds, type Token, letGoOf } from './holds';
 import type { Walk } from './walk';
 
@@ -56,8 +57,7 @@ export class LargeParts {
     if (cells < Large.Cells) return;
     const slot = this.slots.isClosed ? Slot.None : this.file(start);
     if (slot === Slot.None) return void this.failures++;
-    while (bySlot.length <= slot) bySlot.push(undefined);
-    const part = (bySlot[slot] ??= new Part(this, slot, holds.take(mark)));
+    const part = bySlot.at(slot) ?? put(bySlot, slot, new Part(this, slot, holds.take(mark)));
     holds.letGo(mark);
     holds.add(part);
     scratch.top = start;

@@ -1,5 +1,5 @@
 import type { Cache } from '../cache/cache';
-import type { Arguments, Call } from '../cache/call';
+import type { Arguments } from '../cache/call';
 import { guardArguments } from '../cache/watch-arguments';
 import { Slot } from '../engine/engine';
 import type { List } from '../keys/tuples';
@@ -11,8 +11,9 @@ import type { AnyFunction } from '../types';
 import { type Contents, LocalCache } from './local-cache';
 
 /** Where a call's entry is: in which store, and under which key. */
-export interface Place extends Call {
+export interface Place {
   readonly store: Store;
+  readonly parts: List;
 }
 
 /** A cache in memory with no option that needs entries. Its stores hold the results themselves. */
@@ -45,9 +46,8 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
   }
 
   refresh(self: unknown, args: List): unknown {
-    const place = this.placeOf(self, args);
-    const { store } = place;
-    const found = store.findOrReserve(place.parts);
+    const { store, parts } = this.placeOf(self, args);
+    const found = store.findOrReserve(parts);
     const refresh = found > 0 ? store.startRefresh(found) : undefined;
     let result: unknown;
     try {
@@ -61,7 +61,7 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
       return isPromise(result)
         ? this.keepPromise(store, -found, result, self, args)
         : this.keep(store, -found, result);
-    const promise = isPromise(result) ? this.follow(store, found, result, place, refresh) : undefined;
+    const promise = isPromise(result) ? this.follow(store, found, result, { self, args }, refresh) : undefined;
     refresh.value = promise ?? result;
     if (promise) refresh.isPending = true;
     else store.finishRefresh(refresh, true);

@@ -33,14 +33,14 @@ export class OwnedCache extends DirectCache<OwnerTree> {
 
   protected placeOf(self: unknown, args: List): Place {
     const tree = this.contents();
-    if (this.settings.method) return { self, args, parts: args, store: tree.ofInstance(self).toStore() };
+    if (this.settings.method) return { parts: args, store: tree.ofInstance(self).toStore() };
     let branch = tree.root;
     const parts: unknown[] = [];
     for (const value of args) {
       if (isObject(value)) branch = branch.child(value);
       if (!isObject(value) || parts.length > 0) parts.push(isObject(value) ? AN_OWNER : value);
     }
-    return { self, args, parts, store: branch.toStore() };
+    return { parts, store: branch.toStore() };
   }
 
   /* eslint-disable prefer-rest-params, prefer-spread, @typescript-eslint/no-this-alias -- a hit then makes no array */

@@ -18,7 +18,7 @@ export class PlainCache extends DirectCache<Store> {
   }
 
   protected placeOf(self: unknown, args: List): Place {
-    return { self, args, parts: partsOf(this.settings, self, args), store: this.contents() };
+    return { parts: partsOf(this.settings, self, args), store: this.contents() };
   }
 
   createFunction(length: number): AnyFunction {

@@ -11,7 +11,6 @@ import { OPTIONS, type OptionName, ROWS, type StoreKind, type Values } from './t
 const WHERE: Record<StoreKind, string> = { memory: 'in memory', threads: "with 'shared'", redis: 'on Redis' };
 
 const ASYNC_ONLY = ROWS.filter(([, row]) => row.needsAsync).map(([name]) => name);
-const REQUIRED = ROWS.filter(([, row]) => row.requiredIn);
 
 /** Gives the options as a record, unless they are not a plain object. */
 export function checkRecord(given: unknown): Record<string, unknown> {
@@ -57,6 +56,16 @@ export function readOptions(given: unknown, defaults: Settings): Settings {
   return withOptions(isShared ? sharedDefaults(defaults) : defaults, chosen);
 }
 
+/** Refuses settings that lack an option which their store requires. Memory and threads require none. */
+export function checkRequired(settings: Settings): Settings {
+  for (const [name, { requiredIn }] of ROWS) {
+    const reason = requiredIn?.[settings.store];
+    if (reason !== undefined && !isSet(settings[name]))
+      throw invalidOption(`The option '${name}' is required, ${reason}.`);
+  }
+  return settings;
+}
+
 /** The settings for a decorated member of a class. */
 export const forMethod = (settings: Settings): Settings => withOptions(settings, [['method', true]]);
 
@@ -94,11 +103,6 @@ function withOptions(defaults: Settings, chosen: readonly [OptionName, unknown][
 function checkTogether(settings: Settings, chosen: readonly [OptionName, unknown][]): void {
   const { store } = settings;
   const has = (name: OptionName): boolean => isSet(settings[name]);
-  for (const [name, { requiredIn }] of REQUIRED) {
-    const reason = requiredIn?.[store];
-    if (reason !== undefined && !has(name))
-      throw invalidOption(`The option '${name}' is required, ${reason}.`);
-  }
   for (const [name, value] of chosen) {
     if (!isSet(value)) continue;
     const { worksIn, needs, conflictsWith } = OPTIONS[name];

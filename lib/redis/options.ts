@@ -1,4 +1,4 @@
-import { checkRecord, checkValue, readOptions, unknownOption } from '../options/check';
+import { checkRecord, checkRequired, checkValue, readOptions, unknownOption } from '../options/check';
 import { type Settings, defaultsFor } from '../options/settings';
 import { DELAY, FUNCTION, type Values } from '../options/table';
 import type { FleetOptions } from './types';
@@ -37,8 +37,6 @@ export function readFleetOptions(given: unknown = {}): FleetSettings {
 }
 
 export function readFunctionOptions(given: unknown = {}, { lease }: FleetSettings): Settings {
-  return readOptions(
-    definedIn(given),
-    defaultsFor('redis', { maxsize: 1000, objects: 'value', async: true, lease }),
-  );
+  const defaults = defaultsFor('redis', { maxsize: 1000, objects: 'value', async: true, lease });
+  return checkRequired(readOptions(definedIn(given), defaults));
 }

@@ -116,10 +116,10 @@ export class CellIndex {
   /** Files a tuple, whose objects all go by identity. False if memory has run out. */
   adopt(tuple: readonly unknown[], slot: Slot): boolean {
     const { scratch, keys, table } = this;
-    const [a, b, c] = tuple;
+    const a = tuple[0];
     if (tuple.length === 1 && isSmallInteger(a))
       return (this.integers ??= new IntegerTable()).add(slot, a) === slot;
-    if (tuple.length <= Few.Most && scratch.writeShortKey(tuple.length, a, b, c))
+    if (tuple.length <= Few.Most && scratch.writeShortKey(tuple.length, a, tuple.at(1), tuple.at(2)))
       return table.find(scratch.top, slot) === slot;
     const mark = keys.holds.mark();
     return keys.withKey((key) => {

@@ -1,5 +1,6 @@
 import { Slot } from '../engine/engine';
 import { isObject } from '../support/kinds';
+import { put } from '../support/put';
 import { SMALL_MAP, SteadyMap } from '../support/steady-map';
 
 /**
@@ -24,9 +25,8 @@ export class MapIndex {
   }
 
   add(slot: Slot, key: unknown): Slot {
-    const { keys, deleted } = this;
-    while (keys.length < slot) keys.push(undefined);
-    keys[slot] = key;
+    const { deleted } = this;
+    put(this.keys, slot, key);
     if (deleted?.has(key as object)) deleted.set(key as object, slot);
     else this.map.set(key, slot);
     return (this.lastAdded = slot);

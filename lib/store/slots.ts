@@ -154,7 +154,7 @@ export abstract class Slots {
     for (const value of values) if (value !== VACANT) observer.removed(value, 'cleared');
   }
 
-  protected addSlot(): Slot {
+  private addSlot(): Slot {
     const slot = this.values.length;
     this.order?.grow(slot);
     this.values.push(VACANT);

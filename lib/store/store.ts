@@ -45,8 +45,8 @@ export class Store extends Slots {
   private isLarge = false;
   /** The state is part of every key, and only cells can hold it. */
   private readonly hasState: boolean;
-  /** Whether there is a MapIndex, and any new object can go straight into it. */
-  private takesObjects = false;
+  /** Whether a lone object needs no rules to go into the MapIndex. */
+  private readonly takesObjects: boolean;
 
   constructor(
     private readonly owner: Wrapping,
@@ -56,10 +56,11 @@ export class Store extends Slots {
     const capacity = min(maxsize ?? Slot.Most, Slot.Most);
     super(capacity, maxsize === null ? undefined : new LruOrder(capacity), observer);
     this.hasState = owner.settings.state !== undefined;
+    this.takesObjects = holdsAnyObject(owner.settings);
   }
 
   get cells(): CellIndex {
-    return this.lazyCells ?? this.createCells();
+    return (this.lazyCells ??= new CellIndex(this.owner, this));
   }
 
   // These three give the slot of a call that has an entry or is running, if its key is in the MapIndex or the
@@ -100,15 +101,17 @@ export class Store extends Slots {
 
   findOrReserveObject(a: object | null): Lookup {
     const { map } = this;
-    const slot = map === undefined ? Slot.None : map.findObject(a);
+    if (map === undefined) return this.locate(true, 1, a);
+    const slot = map.findObject(a);
     if (slot !== Slot.None) return this.use(slot);
-    return this.takesObjects ? -(map as MapIndex).add(this.reserve(), a) : this.locate(true, 1, a);
+    const fitsMap = this.takesObjects && this.values.length <= InMap.Most;
+    return fitsMap ? -map.add(this.reserve(), a) : this.locate(true, 1, a);
   }
 
   findOrReserveFew(count: number, a: unknown, b: unknown, c: unknown): Lookup {
     // Speed: `locate` would end here too, but is not inlined in "edit distance, one table of 90,000".
     if (this.isLarge && this.owner.engine.scratch.writeShortKey(count, a, b, c))
-      return (this.lazyCells ?? this.createCells()).locateWritten(true, this.owner.engine.scratch.top);
+      return this.cells.locateWritten(true, this.owner.engine.scratch.top);
     const slot = this.findDirectFew(count, a, b, c);
     return slot === Slot.None ? this.locate(true, count, a, b, c) : this.use(slot);
   }
@@ -125,7 +128,7 @@ export class Store extends Slots {
 
   override close(): void {
     const { lazyCells } = this;
-    this.takesObjects = this.isLarge = false;
+    this.isLarge = false;
     this.map = this.tuples = this.lazyCells = undefined;
     this.nullary = Slot.None;
     super.close();
@@ -148,11 +151,6 @@ export class Store extends Slots {
     else if (!this.map?.remove(slot, wasEvicted)) this.lazyCells?.remove(slot);
     // A move to the other indexes that was cut short leaves a key in both.
     this.tuples?.remove(slot);
-  }
-
-  protected override addSlot(): Slot {
-    if (this.values.length === InMap.Most) this.takesObjects = false;
-    return super.addSlot();
   }
 
   private isForMap(a: unknown): boolean {
@@ -197,7 +195,7 @@ export class Store extends Slots {
     if (isForMap && this.values.length > InMap.Most) return this.cells.locate(reserves, [a]);
     if (!isForMap && count > 0 && this.isLarge) return this.cells.locateTuple(reserves, count, a, b, c);
     if (!reserves || this.isClosed) return Slot.None;
-    if (isForMap) return -(this.map ?? this.createMap()).add(this.reserve(), a);
+    if (isForMap) return -(this.map ??= new MapIndex()).add(this.reserve(), a);
     if (count === 0) return -(this.nullary = this.reserve());
     return -(this.tuples ?? this.createTuples(listOf(count, a, b, c))).add(this.reserve(), a, b, c);
   }
@@ -210,22 +208,11 @@ export class Store extends Slots {
     return (this.tuples = tuples);
   }
 
-  private createCells(): CellIndex {
-    return (this.lazyCells = new CellIndex(this.owner, this));
-  }
-
-  private createMap(): MapIndex {
-    const takesObjects = this.values.length <= InMap.Most && holdsAnyObject(this.owner.settings);
-    this.map = new MapIndex();
-    this.takesObjects = takesObjects;
-    return this.map;
-  }
-
   /** Moves the tuples to the indexes that suit large numbers of them. Gives false if memory has run out. */
   private moveTuples(tuples: TupleTable): boolean {
     this.isLarge = tuples.every((args, slot) =>
       args.length === 1 && isShortString(args[0])
-        ? (this.map ?? this.createMap()).add(slot, args[0])
+        ? (this.map ??= new MapIndex()).add(slot, args[0])
         : this.cells.adopt(args, slot),
     );
     if (this.isLarge) this.tuples = undefined;

@@ -4,6 +4,7 @@ import { Few, type List, listOf } from '../keys/tuples';
 import { clz32, imul, is, max, min } from '../support/built-ins';
 import { zeros } from '../support/zeros';
 import { isObject } from '../support/kinds';
+import { put } from '../support/put';
 
 /** For each argument, the positions in a string that are hashed, as for `at`. The third serves all later ones. */
 type Samples = readonly (readonly number[])[];
@@ -91,11 +92,6 @@ function sameLists(known: List, args: List): boolean {
   if (known.length !== args.length) return false;
   for (let i = 0; i < args.length; i++) if (!is(known[i], args[i])) return false;
   return true;
-}
-
-function put(column: unknown[], slot: Slot, value: unknown): void {
-  while (column.length < slot) column.push(undefined);
-  column[slot] = value;
 }
 
 /** Finds a call's slot by comparing the arguments themselves, which beats writing a key while a table is small. */
