@@ -25,6 +25,8 @@ export class CellIndex {
   /** How many calls `repeats` has turned away since it became crowded. */
   private turnedAway = 0;
   private integers: IntegerTable | undefined = undefined;
+  /** The slot that the next new key gets. The table files that key in the same call that fails to find it. */
+  private spare = Slot.None;
   private epoch = epoch.now;
 
   constructor(
@@ -81,12 +83,12 @@ export class CellIndex {
   locateWritten(reserves: boolean, key: Offset): Lookup {
     const { store } = this;
     if (store.isClosed) return Slot.None;
-    const spare = reserves ? store.reserve() : Slot.None;
+    if (!reserves) return this.table.find(key, Slot.None);
+    const spare = (this.spare ||= store.reserve());
     const slot = this.table.find(key, spare);
-    if (slot === spare) return 0 - slot;
-    if (!reserves) return slot;
-    store.unreserve(spare);
-    return slot === Slot.None ? slot : store.use(slot);
+    if (slot !== spare) return slot === Slot.None ? slot : store.use(slot);
+    this.spare = Slot.None;
+    return -slot;
   }
 
   /** The slot of a call that `remember` has taken. */
