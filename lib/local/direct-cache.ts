@@ -61,7 +61,9 @@ export abstract class DirectCache<Held extends Contents> extends LocalCache<Held
       return isPromise(result)
         ? this.keepPromise(store, -found, result, self, args)
         : this.keep(store, -found, result);
-    const promise = isPromise(result) ? this.follow(store, found, result, { self, args }, refresh) : undefined;
+    const promise = isPromise(result)
+      ? this.follow(store, found, result, { self, args }, refresh)
+      : undefined;
     refresh.value = promise ?? result;
     if (promise) refresh.isPending = true;
     else store.finishRefresh(refresh, true);

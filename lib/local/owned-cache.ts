@@ -37,8 +37,10 @@ export class OwnedCache extends DirectCache<OwnerTree> {
     let branch = tree.root;
     const parts: unknown[] = [];
     for (const value of args) {
-      if (isObject(value)) branch = branch.child(value);
-      if (!isObject(value) || parts.length > 0) parts.push(isObject(value) ? AN_OWNER : value);
+      if (isObject(value)) {
+        branch = branch.child(value);
+        if (parts.length > 0) parts.push(AN_OWNER);
+      } else parts.push(value);
     }
     return { parts, store: branch.toStore() };
   }

@@ -41,8 +41,7 @@ function nextWord(reader: Reader): string {
   const part = reader.part();
   if (typeof part === 'string') return JSON.stringify(part);
   if (typeof part === 'bigint') return `${part.toString(16)}n`;
-  if (typeof part === 'object' && part !== null)
-    return `<${Buffer.from(part).toString('base64')}>`;
+  if (typeof part === 'object' && part !== null) return `<${Buffer.from(part).toString('base64')}>`;
   return Object.is(part, -0) ? '-0' : String(part);
 }
 

@@ -71,14 +71,13 @@ export class Store extends Slots {
   }
 
   findDirectFew(count: number, a: unknown, b: unknown, c: unknown): Slot {
-    const { tuples } = this;
-    return tuples === undefined ? Slot.None : tuples.findFew(count, a, b, c);
+    return this.tuples?.findFew(count, a, b, c) ?? Slot.None;
   }
 
   findDirect(args: List): Slot {
     const count = args.length;
     if (count < 2) return count === 0 ? this.nullary : this.findDirectOne(args[0]);
-    if (count > Few.Most) return this.tuples === undefined ? Slot.None : this.tuples.findMany(args);
+    if (count > Few.Most) return this.tuples?.findMany(args) ?? Slot.None;
     return this.findDirectFew(count, args[0], args[1], count === 3 ? args[2] : undefined);
   }
 

@@ -70,7 +70,8 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
     const asked = this.policy.expires ? realNow() : 0;
     const status = this.begin(key, 0);
     if (status === Status.Found) return { found: this.receiveEntry(key, asked) };
-    const [ticket, flight] = [reply[Reply.Ticket], reply[Reply.Flight]];
+    const ticket = reply[Reply.Ticket];
+    const flight = reply[Reply.Flight];
     if (status === Status.Run) return { lease: this.leaseOf(ticket, flight) };
     const deadline = (patience.deadline ??= realNow() + this.timeout);
     return this.settings.async

@@ -21,41 +21,43 @@ export function blueprintOf(value: unknown): Blueprint {
 }
 
 function takeApart(root: unknown): Piece[] {
-  const found: Found[] = [];
-  const references = new Map<object, Reference>();
+  const found = [foundAt(root, undefined, undefined)];
+  // Speed: in "a fill" of flat records, no Map is made.
+  let references: Map<unknown, Reference> | undefined;
   let fromGetters = 0;
 
   const partFor: PartFor = (value, parent, place) => {
     if (!isObject(value) && typeof value !== 'symbol') return value as Primitive;
-    let reference = references.get(value as object);
+    let reference = value === root ? new Reference(0) : references?.get(value);
     if (reference !== undefined) return reference;
-    const kind = isObject(value) ? kindOf(value) : Kind.Other;
-    if (kind === Kind.Other) throw notData(value, parent, place);
+    const next = foundAt(value, parent, place);
     // Only for large results, since it is slow.
-    if (
-      found.length > MOST_FROM_GETTERS &&
-      isGetter(parent as Found, place) &&
-      ++fromGetters > MOST_FROM_GETTERS
-    ) {
+    if (found.length > MOST_FROM_GETTERS && isGetter(parent, place) && ++fromGetters > MOST_FROM_GETTERS) {
       throw failure(
         'ERR_FASTCACHE_NOT_DATA',
         'The result may have no end. ' +
           `Getters in it have made over ${MOST_FROM_GETTERS} objects. Return plain properties instead.`,
       );
     }
-    reference = new Reference(found.push({ object: value as object, kind, parent, place }) - 1);
-    references.set(value as object, reference);
+    reference = new Reference(found.push(next) - 1);
+    (references ??= new Map()).set(value, reference);
     return reference;
   };
 
-  partFor(root);
   const pieces: Piece[] = [];
   // The list grows as each object's contents are found.
   for (const next of found) pieces.push(pieceOf(next, partFor));
   return pieces;
 }
 
-type PartFor = (value: unknown, parent?: Found, place?: unknown) => Part;
+type PartFor = (value: unknown, parent: Found, place: unknown) => Part;
+
+/** Throws unless the value is an object that is data. */
+function foundAt(value: unknown, parent: Found | undefined, place: unknown): Found {
+  const kind = isObject(value) ? kindOf(value) : Kind.Other;
+  if (kind === Kind.Other) throw notData(value, parent, place);
+  return { object: value as object, kind, parent, place };
+}
 
 const isGetter = ({ kind, object }: Found, place: unknown): boolean =>
   kind <= Kind.Record && getOwnPropertyDescriptor(object, place as string)?.get !== undefined;
