@@ -1,5 +1,6 @@
 // A child process that holds one real package, with its own cache or with fastcache, and times its job when asked.
 
+import { createHash } from 'node:crypto';
 import Module, { createRequire } from 'node:module';
 import { join, sep } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
@@ -46,15 +47,29 @@ Object.assign(globalThis, { memoize });
 const toCome = editOnLoad(program.edits ?? {});
 const job = program.prepare({ load: createRequire(join(PACKAGES, 'package.json')), edit, memoize });
 if (toCome.size > 0) throw new Error(`${program.name} has not loaded ${[...toCome].join(', ')}`);
-const checksum = job();
-for (let i = 0; i < WARM_UP; i++) job();
+
+/** Every output counts here, and all contenders must agree. A timed job only adds up their sizes. */
+function digestOfJob(): number {
+  const hash = createHash('sha1');
+  job((output) => hash.update(`${output}\n`));
+  return hash.digest().readUInt32LE();
+}
+
+function sizeOfJob(): number {
+  let size = 0;
+  job((output) => (size += typeof output === 'string' ? output.length : +output));
+  return size;
+}
+
+const size = sizeOfJob();
+for (let i = 1; i < WARM_UP; i++) sizeOfJob();
 
 serveRounds(async () => {
   const start = performance.now();
   for (let i = 0; i < REPEATS; i++) {
-    if (job() !== checksum) throw new Error(`${program.name} is unsteady`);
+    if (sizeOfJob() !== size) throw new Error(`${program.name} is unsteady`);
     // Finalizers are part of the cost.
     await turn();
   }
   return (performance.now() - start) / REPEATS;
-}, checksum);
+}, digestOfJob());

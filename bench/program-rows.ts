@@ -18,9 +18,13 @@ export interface Program {
   readonly name: string;
   /** By the end of a file's path. */
   readonly edits?: Record<string, Edit[]>;
-  /** Gives the job, which returns the sum of the lengths or values of all that it has made. */
-  prepare(setup: Setup): () => number;
+  prepare(setup: Setup): Job;
 }
+
+export type Output = string | number | boolean;
+
+/** It hands all that it makes to `give`. */
+type Job = (give: (output: Output) => void) => void;
 
 const draw = randomIntegers(1);
 const oneOf = <T>(choices: readonly T[]): T => choices[draw(choices.length)];
@@ -33,8 +37,8 @@ const fromFile = <T>(value: T): T => JSON.parse(JSON.stringify(value)) as T;
 const popular = <T>(items: T[], count: number): T[] =>
   Array.from(skewed(items.length, count), (at) => items[at]);
 
-function sumOver<T>(items: readonly T[], work: (item: T, at: number) => number): () => number {
-  return () => items.reduce((sum, item, at) => sum + work(item, at), 0);
+function forEachOf<T>(items: readonly T[], work: (item: T, at: number) => Output): Job {
+  return (give) => items.forEach((item, at) => give(work(item, at)));
 }
 
 const semver: Program = {
@@ -57,7 +61,7 @@ const semver: Program = {
     const version = (): string => `${draw(9)}.${draw(30)}.${draw(12)}`;
     const ranges = times(2000, () => oneOf(['^', '^', '^', '~', '>=', '']) + version());
     const edges = fromFile(popular(ranges, 8000).map((range) => [version(), range]));
-    return sumOver(edges, ([installed, range]) => +satisfies(installed, range));
+    return forEachOf(edges, ([installed, range]) => satisfies(installed, range));
   },
 };
 
@@ -74,7 +78,7 @@ const lodashGet = (paths: number): Program => ({
     const messages: Record<string, Record<string, { title: string }>> = {};
     for (const [page, key] of keys) (messages[page] ??= {})[key] = { title: word() };
     const asked = popular(fromFile(keys.map(([page, key]) => `${page}.${key}.title`)), 60_000);
-    return sumOver(asked, (path) => get(messages, path).length);
+    return forEachOf(asked, (path) => get(messages, path));
   },
 });
 
@@ -99,7 +103,7 @@ const tailwindMerge: Program = {
     const list = (count: number): string => times(count, utility).join(' ');
     const components = times(40, () => list(6 + draw(10)));
     const uses = fromFile(times(300, () => [oneOf(components), list(draw(4))]));
-    return sumOver(popular(uses, 15_000), ([base, extra]) => twMerge(base, extra).length);
+    return forEachOf(popular(uses, 15_000), ([base, extra]) => twMerge(base, extra));
   },
 };
 
@@ -120,7 +124,7 @@ const oneMessage: Program = {
       '{count, plural, one {# order} other {# orders}} since {since, date, short}, {total, number} in all';
     const message = new IntlMessageFormat(text, 'en');
     const rows = times(2000, (at) => ({ count: draw(5), since: at * 864e5, total: draw(1e6) / 100 }));
-    return sumOver(rows, (values) => message.format(values).length);
+    return forEachOf(rows, (values) => message.format(values));
   },
 };
 
@@ -134,9 +138,8 @@ const manyMessages: Program = {
         ? '{count, plural, one {# reply} other {# replies}}'
         : `${word()} ${oneOf([word(), '{name}'])}`,
     );
-    return sumOver(
-      texts,
-      (text, count) => new IntlMessageFormat(text, 'en').format({ count, name: 'Ada' }).length,
+    return forEachOf(texts, (text, count) =>
+      new IntlMessageFormat(text, 'en').format({ count, name: 'Ada' }),
     );
   },
 };
@@ -170,15 +173,17 @@ const reselect: Program = {
       currency: 'EUR',
       scroll: 0,
     };
-    return () => {
-      let [shop, sum] = [first, 0];
+    return (give) => {
+      let shop = first;
       for (let action = 1; action <= 100; action++) {
         const products =
           action % 4 ? shop.products : shop.products.with(action % 80, { price: action, stock: 1 });
         shop = { ...shop, products, scroll: action };
-        for (let id = 0; id < 80; id++) sum += label(shop, id).length + worth(shop);
+        for (let id = 0; id < 80; id++) {
+          give(label(shop, id));
+          give(worth(shop));
+        }
       }
-      return sum;
     };
   },
 };
@@ -205,9 +210,8 @@ const luxon: Program = {
     const dates = times(3000, (at) =>
       DateTime.fromMillis(at * 7e7, { zone: 'utc', locale: oneOf(['en-GB', 'de', 'es']) }),
     );
-    return sumOver(
-      dates,
-      (date, at) => date.toLocaleString(at % 2 ? DateTime.DATE_MED : DateTime.DATETIME_SHORT).length,
+    return forEachOf(dates, (date, at) =>
+      date.toLocaleString(at % 2 ? DateTime.DATE_MED : DateTime.DATETIME_SHORT),
     );
   },
 };
@@ -243,7 +247,7 @@ const peggy: Program = {
         ? `${draw(99)}${oneOf(['<', '>'])}${draw(99)}`
         : `(${filter(depth - 1)} ${oneOf(['or', 'and'])} ${filter(draw(depth))})`;
     const files = times(15, () => times(50, () => `${filter(4)}\n`).join(''));
-    return sumOver(files, (text) => parser.parse(text));
+    return forEachOf(files, (text) => parser.parse(text));
   },
 };
 
@@ -263,7 +267,7 @@ const emotion: Program = {
       300,
       () => Object.fromEntries(times(3 + draw(6), () => [oneOf(names), draw(32)])) as object,
     );
-    return sumOver(popular(styles, 8000), (style) => serializeStyles([style]).styles.length);
+    return forEachOf(popular(styles, 8000), (style) => serializeStyles([style]).styles);
   },
 };
 

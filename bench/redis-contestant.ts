@@ -15,12 +15,15 @@ type Get = (id: number) => Promise<Product>;
 export type Load = 'copy' | 'remote' | 'miss' | 'burst' | 'cluster';
 
 const [port, name, load] = process.argv.slice(2) as [string, string, Load];
-const connection = { host: HOST, port: Number(port) };
+const isBurst = load === 'burst' || load === 'cluster';
+/** fastcache batches by itself, so the others may have their client do so. */
+const enableAutoPipelining = isBurst && name !== 'fastcache' && name !== 'bare';
+const connection = { host: HOST, port: Number(port), enableAutoPipelining };
 const prefix = randomUUID();
 const ttl = 600_000;
 
 const connect = (): Redis | Cluster =>
-  load === 'cluster' ? new Cluster([connection]) : new Redis(connection);
+  load === 'cluster' ? new Cluster([connection], { enableAutoPipelining }) : new Redis(connection);
 
 const productOf = (id: number) => ({
   id,
@@ -29,12 +32,30 @@ const productOf = (id: number) => ({
   tags: ['new', 'sale'],
   stock: { here: 7, ordered: 20 },
 });
-const find = (id: number): Promise<Product> => Promise.resolve(productOf(id));
+
+let runs = 0;
+const find = (id: number): Promise<Product> => (runs++, Promise.resolve(productOf(id)));
+
+function byHand(): Get {
+  const client = connect();
+  return async (id) => {
+    const text = await client.get(`${prefix}:${id}`);
+    if (text !== null) return JSON.parse(text) as Product;
+    const product = await find(id);
+    await client.set(`${prefix}:${id}`, JSON.stringify(product), 'PX', ttl);
+    return product;
+  };
+}
+
+function stop(error: Error): never {
+  console.error(error);
+  process.exit(1);
+}
 
 /** Each keeps copies in this process only for the row that is about them. Nothing, if it is not in the row. */
 const CONTENDERS: Record<string, () => Get | undefined | Promise<Get | undefined>> = {
   fastcache: () =>
-    redis_cache(connect(), { prefix, timeout: 10_000 }).memoize(find, {
+    redis_cache(connect(), { prefix, timeout: 10_000, on_error: stop }).memoize(find, {
       name: 'find',
       ttl,
       maxsize: load === 'copy' ? 1000 : 10,
@@ -63,17 +84,8 @@ const CONTENDERS: Record<string, () => Get | undefined | Promise<Get | undefined
     return (id) => cache.find(id);
   },
 
-  floor() {
-    if (load === 'copy') return memoize(find, { maxsize: 1000 });
-    const client = connect();
-    return async (id) => {
-      const text = await client.get(`${prefix}:${id}`);
-      if (text !== null) return JSON.parse(text) as Product;
-      const product = await find(id);
-      await client.set(`${prefix}:${id}`, JSON.stringify(product), 'PX', ttl);
-      return product;
-    };
-  },
+  pipelined: () => (isBurst ? byHand() : undefined),
+  bare: () => (load === 'copy' ? memoize(find, { maxsize: 1000 }) : byHand()),
 };
 
 const CALLS = { copy: 50_000, remote: 1000, miss: 500, burst: 10_000, cluster: 10_000 };
@@ -86,12 +98,18 @@ async function main(): Promise<void> {
   const keyOf = (at: number): number => (load === 'miss' ? next++ : load === 'copy' ? at % 100 : at);
   const round = async (): Promise<number> => {
     const start = performance.now();
-    if (load === 'burst' || load === 'cluster') await Promise.all(times(calls, get));
+    if (isBurst) await Promise.all(times(calls, get));
     else for (let at = 0; at < calls; at++) await get(keyOf(at));
     return ((performance.now() - start) * 1e6) / calls;
   };
   for (let i = 0; i < 6; i++) await round();
-  serveRounds(round, (await get(7)).id);
+  const checkedRound = async (): Promise<number> => {
+    runs = 0;
+    const time = await round();
+    if (runs !== (load === 'miss' ? calls : 0)) throw new Error(`${name} has made ${runs} runs`);
+    return time;
+  };
+  serveRounds(checkedRound, (await get(7)).id);
 }
 
 void main();

@@ -11,7 +11,7 @@ const LOADS: Record<Load, string> = {
   cluster: '10,000 hits at once on a cluster of three',
 };
 
-const NAMES = ['fastcache', 'bentocache', 'async-cache-dedupe', 'floor'];
+const NAMES = ['fastcache', 'bentocache', 'async-cache-dedupe', 'pipelined', 'bare'];
 
 export async function measureRedis(): Promise<void> {
   const lines: string[][] = [];
@@ -23,10 +23,10 @@ export async function measureRedis(): Promise<void> {
         'redis-contestant.js',
         NAMES.map((name) => [String(server.port), name, load]),
       );
-      lines.push([title, ...times.map(figure), ratio((times[0] as number) / (times[3] as number))]);
+      lines.push([title, ...times.map(figure), ratio((times[0] as number) / (times[4] as number))]);
     } finally {
       await server.stop();
     }
   }
-  printTable('Redis', ['ns a call', ...NAMES, 'time vs floor'], lines);
+  printTable('Redis', ['ns a call', ...NAMES, 'time vs bare'], lines);
 }
