@@ -9,12 +9,13 @@ const KEYS_IN_BATCH = 512;
 
 /**
  * While this many keys are being read, further batches are held back. They then queue behind the misses of the
- * earlier ones, so no command waits behind thousands of others, however many calls are made together.
+ * earlier ones, so no command waits behind thousands of others, however many calls are made together. A batch
+ * with no miss lets them all go, since on a slow link the holding would be most of their wait.
  */
 const KEYS_UNDER_WAY = 2048;
 
 /** For how many timeouts a batch is held back at most. That is part of its wait, so it must leave time for an answer. */
-const LONGEST_HOLD = MOST_TIMEOUTS - 2;
+const LONGEST_HOLD = MOST_TIMEOUTS / 2;
 
 /** A fresh entry, as a batch has found it. */
 export interface Hit extends Reading {
@@ -85,20 +86,22 @@ export class Batches {
   /** After a fault each call asks by itself, which fails at once if Redis is down. */
   private async send(reads: readonly Read[], keys: number): Promise<void> {
     const { server, inputs, complain } = this.context;
-    let [asked, askedAt] = [0, 0];
+    let [asked, askedAt, hits] = [0, 0, 0];
     try {
       await server.readBatch(reads, {
         held: this.admit(keys),
         onSend: () => ([asked, askedAt] = [realNow(), inputs.nextMoment()]),
-        onEntry: ({ resolve }, body, left, stamp) =>
-          resolve(body === '' ? undefined : { body, left, stamp, asked, askedAt }),
+        onEntry: ({ resolve }, body, left, stamp) => {
+          if (body !== '') hits++;
+          resolve(body === '' ? undefined : { body, left, stamp, asked, askedAt });
+        },
       });
     } catch (error) {
       complain(error);
       for (const { resolve } of reads) resolve(undefined);
     }
     this.keysUnderWay -= keys;
-    this.releaseHeld();
+    this.releaseHeld(hits === reads.length ? Infinity : KEYS_UNDER_WAY);
   }
 
   /** Counts a batch as under way. Gives a promise if that has to wait. */
@@ -108,9 +111,9 @@ export class Batches {
     return new Promise((release) => this.held.push({ keys, until, release }));
   }
 
-  private releaseHeld(): void {
+  private releaseHeld(mostKeys: number): void {
     const { held } = this;
-    while (held.length > 0 && (this.keysUnderWay < KEYS_UNDER_WAY || held[0].until <= this.health.time)) {
+    while (held.length > 0 && (this.keysUnderWay < mostKeys || held[0].until <= this.health.time)) {
       const [{ keys, release }] = held.splice(0, 1);
       this.keysUnderWay += keys;
       release();

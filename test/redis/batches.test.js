@@ -182,6 +182,22 @@ describe('through a proxy', () => {
     expect([await calls, performance.now() - start < 20 * 300]).toEqual([range(400), true]);
   });
 
+  test('batches that hit are not held back on a slow link', async () => {
+    const options = { ...OPTIONS, tags: () => range(100).map(String) };
+    const fleet = await members.join(server, { timeout: 5000 });
+    const f = fleet.memoize(Number, options);
+    await together(f, range(400));
+    const send = fleet.client.evalsha.bind(fleet.client);
+    let [underWay, most] = [0, 0];
+    fleet.client.evalsha = async (...args) => {
+      most = Math.max(most, ++underWay);
+      await sleep(200);
+      return send(...args).finally(() => underWay--);
+    };
+    expect([await together(f, range(400)), f.cache_info().misses]).toEqual([range(400), 400]);
+    expect(most).toBeGreaterThan(150);
+  });
+
   test('a frozen server costs all batches together one timeout', async () => {
     const fleet = await members.join(server, { timeout: 500 });
     const f = fleet.memoize((key) => key, OPTIONS);
