@@ -21,14 +21,21 @@ bool SharedTable::GrantCopy(Slot slot, ThreadId thread, std::size_t thread_count
 
 void SharedTable::Put(SharedEntry entry, Millis ttl) {
   if (const Slot old = Find(entry.key()); old != kNoSlot) Erase(old);
+  if (!IsToBeKept(entry, ttl)) return Discard(std::move(entry));
   const std::size_t cell_bytes = entry.bytes();
-  if (bounds_.max_size == 0 || ttl <= Millis::zero() || cell_bytes + kOverhead > bounds_.max_bytes)
-    return Discard(std::move(entry));
-  MakeRoom(cell_bytes);
+  MakeRoom(cell_bytes, SIZE_MAX);
   const IdleMemory::Heap heap = IdleMemory::HeapOf(CurrentThread());
   Add(contents_, {std::move(entry), heap}, ttl == kForever ? kForever : UpdateTime() + ttl);
   cell_bytes_ += cell_bytes;
   idle_memory_.CountAllocated(heap, cell_bytes + kAllocationBytes);
+}
+
+bool SharedTable::PrepareToPut(const SharedEntry& entry, Millis ttl, std::size_t most) {
+  return !IsToBeKept(entry, ttl) || Find(entry.key()) != kNoSlot || MakeRoom(entry.bytes(), most);
+}
+
+bool SharedTable::IsToBeKept(const SharedEntry& entry, Millis ttl) const {
+  return bounds_.max_size > 0 && ttl > Millis::zero() && entry.bytes() + kOverhead <= bounds_.max_bytes;
 }
 
 // No entry changes if it throws.
@@ -44,11 +51,12 @@ std::size_t SharedTable::UncoveredBytes(std::size_t entries) const {
   return taken - std::min(taken, entries * (kOverhead - kAllocationBytes));
 }
 
-void SharedTable::MakeRoom(std::size_t cell_bytes) {
-  for (;;) {
+// Gives false if it takes more than `most` steps.
+bool SharedTable::MakeRoom(std::size_t cell_bytes, std::size_t most) {
+  for (; most > 0; --most) {
     const std::size_t uncovered = UncoveredBytes(std::size_t{size()} + 1);
     const bool fits = entry_bytes() + cell_bytes + kOverhead + uncovered <= bounds_.max_bytes;
-    if (fits && size() < bounds_.max_size) return;
+    if (fits && size() < bounds_.max_size) return true;
     if (HasExpiredEntries()) {
       Expire(contents_.expiry.top());
     } else if (!fits && (uncovered > bounds_.max_bytes / 8 || size() == 0)) {
@@ -59,6 +67,7 @@ void SharedTable::MakeRoom(std::size_t cell_bytes) {
       ++evictions_;
     }
   }
+  return false;
 }
 
 // Gives up the slots that earlier, smaller entries have left behind.

@@ -63,6 +63,8 @@ class SharedTable {
   // Stores the entry in place of any other for its key, unless it has no time to live or cannot fit even
   // alone.
   void Put(SharedEntry entry, Millis ttl);
+  // Frees up to `most` of the entries that `Put` would for a new key. Gives true if that was all of them.
+  bool PrepareToPut(const SharedEntry& entry, Millis ttl, std::size_t most);
   void Erase(Slot slot) noexcept;
 
   // Brings the time up to date, if any entry can expire, and erases at most this many that have.
@@ -98,7 +100,8 @@ class SharedTable {
   bool HasExpired(Slot slot) const { return ExpiryOf(slot) <= now_; }
   void Expire(Slot slot) noexcept;
   void Discard(SharedEntry entry) noexcept;
-  void MakeRoom(std::size_t cell_bytes);
+  bool IsToBeKept(const SharedEntry& entry, Millis ttl) const;
+  bool MakeRoom(std::size_t cell_bytes, std::size_t most);
   void Compact();
 
   Bounds bounds_;

@@ -15,6 +15,11 @@ namespace {
 // A call stores at most one entry, so expired ones leave faster than they come, and no call pays for many.
 constexpr std::size_t kMostExpiredPerCall = 8;
 
+// Where many entries must leave, they do in batches of this size, between which other threads go on.
+constexpr std::size_t kBatch = 2048;
+// The mutex is not fair, so a thread that sleeps on it needs this long to wake and take it.
+constexpr std::chrono::microseconds kPause{50};
+
 }  // namespace
 
 // Holds the mutex, over a cache that is up to date with the clock. It frees memory only after the unlock.
@@ -187,10 +192,21 @@ void ThreadHandle::UndoHit(const Ticket& ticket) {
   if (ticket.counted_after_ == cache_.clears_) --cache_.merged_hits_;
 }
 
+// A large entry may push out a great many small ones. `flight` is the one whose result it is, if any.
+void ThreadHandle::MakeRoomInBatches(const SharedEntry& entry, Millis ttl, const Flight* flight) {
+  if (entry.bytes() < kBatch * SharedTable::kOverhead) return;
+  for (;; std::this_thread::sleep_for(kPause)) {
+    const MutexScope scope(*this, MutexScope::kToChange);
+    const bool may_be_stored = cache_.lock_.Admits(thread_) && (flight == nullptr || flight->listed);
+    if (!may_be_stored || cache_.table_.PrepareToPut(entry, ttl, kBatch)) return;
+  }
+}
+
 Status ThreadHandle::Finish(Ticket& ticket, const ValueView& value, Millis ttl, bool store) {
   Flight& flight = *ticket.flight_;
   // A flight's key does not change, so it can be read without the mutex.
   SharedEntry entry(flight.key.view(), value);
+  if (store) MakeRoomInBatches(entry, ttl, &flight);
   const MutexScope scope(*this, MutexScope::kToChange);
   const ReentrantLock& lock = cache_.lock_;
   if (!store) cache_.flights_.Remove(flight);
@@ -275,6 +291,7 @@ Answer ThreadHandle::Peek(const HashedArgs& key) {
 
 Status ThreadHandle::Set(const HashedArgs& key, const ValueView& value, Millis ttl) {
   SharedEntry entry(key, value);
+  MakeRoomInBatches(entry, ttl, nullptr);
   const MutexScope scope(*this, MutexScope::kToChange);
   if (!cache_.lock_.Admits(thread_)) return Status::kLocked;
   cache_.flights_.RemoveAll(key);
@@ -310,11 +327,8 @@ Status ThreadHandle::Clear() {
   return Status::kDone;
 }
 
-// Exact counts need all expired entries erased. That is done in batches, between which other threads go on.
+// Exact counts need all expired entries erased.
 Counts ThreadHandle::Count() {
-  constexpr std::size_t kBatch = 2048;
-  // The mutex is not fair, so a thread that sleeps on it needs this long to wake and take it.
-  constexpr std::chrono::microseconds kPause{50};
   SharedTable& table = cache_.table_;
   for (;; std::this_thread::sleep_for(kPause)) {
     const MutexScope scope(*this, MutexScope::kToChange);

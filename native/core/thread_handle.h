@@ -97,6 +97,7 @@ class ThreadHandle {
 
   // These need the mutex.
   Answer Hit(Slot slot);
+  void MakeRoomInBatches(const SharedEntry& entry, Millis ttl, const Flight* flight);
   Flight* OldestToJoin(const HashedArgs& key, Millis now, Millis max_age);
   Flight& StartFlight(const HashedArgs& key, Millis now, Flight* oldest);
   Answer NextStep(Ticket& ticket, Millis time_to_wait);

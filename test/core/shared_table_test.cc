@@ -19,6 +19,19 @@ TEST(SharedTable, KeepsItsBoundsAsSizesChange) {
   }
 }
 
+TEST(SharedTable, MakesRoomForALargeEntryInSteps) {
+  SharedTable table({LruTable::kMaxCapacity, 1 << 20}, [](Slot, ThreadSet) {});
+  for (Cell number = 0; number < 3000; ++number) table.Put({Key(number), ValueOf(0)}, kForever);
+  const SharedEntry large(Key(5000), ValueOf(0, 100'000));
+  EXPECT_TRUE(table.PrepareToPut(large, Millis::zero(), 100));
+  EXPECT_FALSE(table.PrepareToPut(large, kForever, 100));
+  EXPECT_EQ(table.evictions(), 100);
+  while (!table.PrepareToPut(large, kForever, 100)) ASSERT_TRUE(table.CheckInvariants());
+  const auto evictions = table.evictions();
+  table.Put(large, kForever);
+  EXPECT_EQ(table.evictions(), evictions);
+}
+
 TEST(SharedTable, ErasesEachEntryInItsOwnTime) {
   std::vector<Slot> invalidated;
   SharedTable table({10, 10'000}, [&](Slot slot, ThreadSet) { invalidated.push_back(slot); });
