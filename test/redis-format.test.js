@@ -49,6 +49,13 @@ test('any data comes back the same, however deep, and shared parts stay shared',
   expect([one === two, blueprintOf(roundTrip(deep)).length]).toEqual([true, 50_001]);
 });
 
+test('a name that JSON would escape is not written as a field of it, which Node 24 can misread', () => {
+  for (const name of ['\\', '\n', '"', '\t']) {
+    const body = writeBody(DIGEST, blueprintOf({ id: 1, [name]: 2 }));
+    expect([body.includes('["graph"'), readBody(DIGEST, body)]).toEqual([true, { id: 1, [name]: 2 }]);
+  }
+});
+
 test('a body that is cut, altered or meant for another key is refused', () => {
   const property = fc.property(
     fc.constantFrom(...golden.values),

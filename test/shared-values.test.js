@@ -12,7 +12,9 @@ function throughCache(f, value) {
   return f();
 }
 
+/** A list of names is stored once it has come twice. */
 function bytesOf(f, value) {
+  f.cache_set([], value);
   f.cache_clear();
   f.cache_set([], value);
   return f.cache_stats().bytes - 224;
@@ -69,20 +71,51 @@ test('a Latin-1 character counts one byte, and a field name none', () => {
   expect(bytesOf(f, { ['name'.repeat(100)]: 1 })).toBe(8);
 });
 
-test('records with ever-new names carry them, and earlier shapes go on serving', () => {
+test('dictionaries leave the room for shapes to records', () => {
   const f = open();
-  const early = { ['name'.repeat(100)]: 1 };
-  f.cache_set([], early);
   for (let id = 0; id < 3000; id++)
     expect(throughCache(f, { [`id ${id}`]: id })).toEqual({ [`id ${id}`]: id });
-  expect(bytesOf(f, early)).toBe(8);
-  expect(bytesOf(f, { ['late'.repeat(100)]: 1 })).toBeGreaterThan(400);
+  expect(bytesOf(f, { ['late'.repeat(100)]: 1 })).toBe(8);
+  const wide = Object.fromEntries(Array.from({ length: 500 }, (_, at) => [`flag ${at}`, true]));
+  expect([bytesOf(f, wide), f()]).toEqual([504, wide]);
+});
+
+test('once the room is used up, earlier shapes go on serving, and their names serve other records', () => {
+  const f = open();
+  const [first, second, late] = ['first', 'second', 'late'].map((name) => name.repeat(100));
+  expect(bytesOf(f, { [first]: 1, [second]: 2 })).toBe(8);
+  for (let id = 0; id < 1100; id++) bytesOf(f, { [`id ${id}`]: id });
+  expect(bytesOf(f, { [first]: 1, [second]: 2 })).toBe(8);
+  expect([bytesOf(f, { [second]: 1, [first]: 2 }), f()]).toEqual([16, { [second]: 1, [first]: 2 }]);
+  expect([bytesOf(f, { [late]: 1 }) > 400, f()]).toEqual([true, { [late]: 1 }]);
+});
+
+test('names that JSON would escape are not taken for one another', () => {
+  const f = open();
+  for (const name of ['\\', '\n', '"', '\t'].flatMap((name) => [name, name]))
+    expect(throughCache(f, { id: 1, [name]: 2 })).toStrictEqual({ id: 1, [name]: 2 });
+});
+
+test('a call leaves the last match of a regular expression alone', () => {
+  const f = open();
+  /id (\d+)/.test('id 42');
+  const value = throughCache(f, ['Ā'.repeat(100), 7n]);
+  expect([RegExp.$1, value]).toEqual(['42', ['Ā'.repeat(100), 7n]]);
+});
+
+test('a large result makes its room in batches, and evicts no more than it needs', () => {
+  const f = memoize((id) => (id < 0 ? 'x'.repeat(3e6) : id), { shared: 'values room', maxbytes: 4e6 });
+  for (let id = 0; id < 16_000; id++) f(id);
+  f(-1);
+  const { bytes, currsize, evictions } = f.cache_stats();
+  expect([bytes <= 4e6, bytes > 3.4e6, currsize + evictions]).toEqual([true, true, 16_001]);
+  expect([f.cache_has(-1), f.cache_has(15_999), f.cache_has(0)]).toEqual([true, true, false]);
 });
 
 test('threads that add shapes at the same time read each other’s records', () => {
   const wrong = inChild(async () => {
     const work = ({ index }) => {
-      const recordOf = (id) => ({ [`field ${id}`]: id });
+      const recordOf = (id) => [1, 2].map((value) => ({ [`field ${id}`]: value, [`name ${id % 7}`]: id }));
       const f = require('fastcache').memoize(recordOf, { shared: 'shapes', maxsize: null });
       const ids = Array.from({ length: 1500 }, (_, at) => (at + 500 * index) % 1500);
       return ids.filter((id) => JSON.stringify(f(id)) !== JSON.stringify(recordOf(id)));

@@ -2,6 +2,7 @@
 
 import { type Blueprint, type Part, type Piece, Reference, isSound } from '../values/blueprint';
 import { build } from '../values/build';
+import { isSafeInJson } from '../values/json-names';
 import { KIND_NAMES, Kind } from '../support/kinds';
 import { storeError } from './errors';
 import { digestOf } from './names';
@@ -23,7 +24,8 @@ const isJson = (part: Part): boolean =>
 function isJsonTree(pieces: readonly Piece[]): boolean {
   let references = 0;
   const isPlain = ({ kind, parts }: Piece): boolean =>
-    (kind === Kind.Array || kind === Kind.Record) &&
+    (kind === Kind.Array ||
+      (kind === Kind.Record && parts.every((part, at) => at % 2 === 1 || isSafeInJson(part as string)))) &&
     parts.every((part) => (part instanceof Reference ? ++references : isJson(part)));
   return pieces.every(isPlain) && references === pieces.length - 1;
 }

@@ -8,7 +8,6 @@ import { Code, FIRST_SHAPE, bufferOf, bytesOfDouble, double } from './packed';
 import type { Shapes } from './shapes';
 
 const { ceil } = Math;
-const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 /** Enough for a code and a double, or for two counts. */
 const HEAD_BYTES = 16;
 /** Room is taken ahead, so that most parts find it there. */
@@ -87,8 +86,18 @@ class Packer {
     if (shape === undefined) this.head(kind, parts.length);
     else this.count(FIRST_SHAPE + shape);
     if (!isMadeAtOnce(kind, shape)) this.isPlain = false;
-    const step = shape === undefined ? 1 : 2;
-    for (let at = step - 1; at < parts.length; at += step) if (!this.part(parts[at])) return false;
+    for (let at = 0; at < parts.length; at++) {
+      const isName = kind === Kind.Record && at % 2 === 0;
+      if (isName ? shape === undefined && !this.name(parts[at]) : !this.part(parts[at])) return false;
+    }
+    return true;
+  }
+
+  private name(name: Part): boolean {
+    const number = this.shapes.numberOfName(name);
+    if (number === undefined) return this.part(name);
+    if (!this.reserve(0)) return false;
+    this.head(Code.Name, number);
     return true;
   }
 
@@ -103,7 +112,7 @@ class Packer {
   private text(text: string): boolean {
     const { length } = text;
     if (length <= Size.ShortString && this.shortLatin1(text)) return true;
-    const isWide = BEYOND_LATIN1.test(text);
+    const isWide = isBeyondLatin1(text);
     const size = isWide ? 2 * length : length;
     if (!this.reserve(size)) return false;
     this.head(isWide ? Code.Utf16 : Code.Latin1, size);
@@ -159,3 +168,10 @@ class Packer {
 /** Whether `unpack` can make an object of this kind from its piece alone. */
 const isMadeAtOnce = (kind: Kind, shape: number | undefined): boolean =>
   shape !== undefined || kind === Kind.Array || kind === Kind.Date;
+
+/** A regular expression would overwrite the caller's `RegExp.$1`. */
+function isBeyondLatin1(text: string): boolean {
+  if (Buffer.byteLength(text) === text.length) return false;
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) > 0xff) return true;
+  return false;
+}

@@ -27,6 +27,8 @@ export const enum Code {
   BigInt,
   /** Then the position of a piece, as they are written. */
   Reference,
+  /** Then the number of a field name that some shape has. */
+  Name,
   /** Each object can be made as soon as its piece has been read. */
   Plain,
   /** The objects need a blueprint. */

@@ -1,4 +1,6 @@
+import { imul } from '../support/built-ins';
 import type { Part } from './blueprint';
+import { isSafeInJson } from './json-names';
 
 /** The list of shapes that all threads have in common. It is bounded, and only ever grows. */
 export interface ShapeList {
@@ -34,17 +36,23 @@ class Branch {
   }
 }
 
-/** A record beyond these is likely to be a dictionary, whose names will not come again. */
-const MOST_FIELDS = 128;
-const MOST_CHARACTERS = 2048;
+/** No one shape may take much of the list's room. */
+const MOST_FIELDS = 512;
+const MOST_CHARACTERS = 8192;
+/** How many lists of names that have come once are remembered. */
+const SIGHTINGS = 1024;
 
 /**
- * What this thread knows of one cache's shapes. A record that gets none carries its own names.
+ * What this thread knows of one cache's shapes. A record that gets none carries its own names, as numbers where
+ * some shape has them. All threads learn the shapes in one order, so they agree on those numbers too.
  * Speed: for the memory and "a random hit" of a large cache, names are neither stored nor decoded for each entry.
  */
 export class Shapes {
   private readonly byNumber: Shape[] = [];
   private readonly root = new Branch('');
+  private readonly names: string[] = [];
+  private readonly numbersOfNames = new Map<Part, number>();
+  private sightings: Int32Array | undefined = undefined;
   private isFull = false;
 
   constructor(private readonly list: ShapeList) {}
@@ -61,14 +69,40 @@ export class Shapes {
     return this.byNumber[number];
   }
 
+  numberOfName(name: Part): number | undefined {
+    return this.numbersOfNames.get(name);
+  }
+
+  nameAt(number: number): string | undefined {
+    if (number >= this.names.length) this.catchUp();
+    return this.names[number];
+  }
+
   private add(parts: readonly Part[]): number | undefined {
     if (this.isFull || parts.length > 2 * MOST_FIELDS) return undefined;
     const names = parts.filter((_, at) => at % 2 === 0) as string[];
-    if (names.reduce((sum, name) => sum + name.length, 0) > MOST_CHARACTERS) return undefined;
+    if (names.reduce((sum, name) => sum + name.length, 0) > MOST_CHARACTERS || !this.hasComeBefore(names))
+      return undefined;
     const number = this.list.numberOf(`[${names.map((name) => JSON.stringify(name)).join()}]`);
     this.catchUp();
     this.isFull = number === undefined;
     return number;
+  }
+
+  /** Keeps dictionaries, whose names will not come again, from filling the list. It goes by a hash, so it may err. */
+  private hasComeBefore(names: readonly string[]): boolean {
+    let hash = 1;
+    for (const name of names) {
+      hash = (imul(hash, 31) + name.length) | 0;
+      for (let at = 0; at < name.length; at++) hash = (imul(hash, 31) + name.charCodeAt(at)) | 0;
+    }
+    const sightings = (this.sightings ??= new Int32Array(SIGHTINGS));
+    const place = (imul(hash, 0x9e3779b1) >>> 16) % SIGHTINGS;
+    // Two lists that share a place and come in turn would keep each other out, so each has two.
+    if (sightings[place] === hash || sightings[place ^ 1] === hash) return true;
+    sightings[place ^ 1] = sightings[place];
+    sightings[place] = hash;
+    return false;
   }
 
   /** Learns the shapes that any thread has added since the last time. */
@@ -76,13 +110,22 @@ export class Shapes {
     const { byNumber, list } = this;
     for (let spelling; (spelling = list.at(byNumber.length)) !== undefined;) {
       const names = JSON.parse(spelling) as string[];
-      // Parsing gives an object with room for exactly these fields.
-      const fields = names.map((name) => `${JSON.stringify(name)}:null`);
-      const blank = JSON.parse(`{${fields.join()}}`) as Shape['blank'];
+      const blank = blankWith(names);
       let branch = this.root;
-      for (const name of names) branch = branch.follow(name) ?? branch.grow(name);
+      for (const name of names) {
+        branch = branch.follow(name) ?? branch.grow(name);
+        if (this.numbersOfNames.has(name)) continue;
+        this.numbersOfNames.set(name, this.names.length);
+        this.names[this.names.length] = name;
+      }
       branch.number = byNumber.length;
       byNumber.push({ names, blank });
     }
   }
+}
+
+function blankWith(names: readonly string[]): Shape['blank'] {
+  if (!names.every(isSafeInJson)) return Object.fromEntries(names.map((name) => [name, null]));
+  // Parsing gives an object with room for exactly these fields.
+  return JSON.parse(`{${names.map((name) => `"${name}":null`).join()}}`) as Shape['blank'];
 }

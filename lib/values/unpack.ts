@@ -106,6 +106,7 @@ export class Unpacker {
   private part(lastIndex: number): Part {
     this.heapBytes += FIELD_BYTES;
     const code: Code = this.byte();
+    if (code === Code.Name) return this.name();
     if (code === Code.Bytes) return this.bytes.slice(this.take(this.count()), this.at);
     if (code !== Code.Reference) return this.primitive(code);
     const position = this.count();
@@ -159,8 +160,17 @@ export class Unpacker {
   private bigint(): bigint {
     const code: Code = this.byte();
     const text = code === Code.Latin1 ? this.latin1() : '';
-    if (!/^-?[\da-f]+$/.test(text)) throw malformed();
-    return text[0] === '-' ? -BigInt(`0x${text.slice(1)}`) : BigInt(`0x${text}`);
+    try {
+      return text[0] === '-' ? -BigInt(`0x${text.slice(1)}`) : BigInt(`0x${text}`);
+    } catch {
+      throw malformed();
+    }
+  }
+
+  private name(): string {
+    const name = this.shapes.nameAt(this.count());
+    if (name === undefined) throw malformed();
+    return name;
   }
 
   private shape(head: number): Shape {
