@@ -17,14 +17,29 @@ const ROWS: [keyof LargeFigures, string][] = [
   ['randomHitNs', 'a random hit, ns'],
 ];
 
+const ROUNDS = 5;
+
 const measure = (cache: CacheName, record: RecordName): Promise<LargeFigures> =>
   nextMessage(start('large-contestant.js', [cache, record]));
+
+/** Each cache's best figures. The processes take turns, since a slow spell of the machine can outlast one. */
+async function measureBoth(record: RecordName): Promise<LargeFigures[]> {
+  const runs: LargeFigures[][] = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    runs[0].push(await measure('shared', record));
+    runs[1].push(await measure('lru-cache', record));
+  }
+  return runs.map((own) => {
+    const best = { ...own[0] };
+    for (const [row] of ROWS) best[row] = Math.min(...own.map((figures) => figures[row]));
+    return best;
+  });
+}
 
 export async function measureLarge(): Promise<void> {
   for (const [record, description] of RECORDS) {
     progress(`large: ${description}`);
-    const ours = await measure('shared', record);
-    const theirs = await measure('lru-cache', record);
+    const [ours, theirs] = await measureBoth(record);
     printTable(
       `A million ${description}`,
       ['times are CPU time', 'shared', 'lru-cache', 'lead'],
