@@ -1,3 +1,4 @@
+import { isDisabled, warnOfDisable } from './support/disabled';
 import { invalidArgument } from './support/errors';
 import type { AnyFunction } from './types';
 
@@ -77,7 +78,15 @@ function memoize<F extends AnyFunction>(
   };
   /* eslint-enable prefer-rest-params */
   memoized.cache = new (memoize.Cache || QuickMap)();
-  return memoized as F & typeof memoized;
+  return (isDisabled ? uncached(func, memoized.cache) : memoized) as F & typeof memoized;
+}
+
+function uncached(func: AnyFunction, cache: memoize.MapCache): AnyFunction {
+  warnOfDisable();
+  function run(this: unknown, ...args: unknown[]): unknown {
+    return func.apply(this, args);
+  }
+  return Object.assign(run, { cache });
 }
 
 /** The class of new caches. Assign another, such as WeakMap, to change it. */

@@ -1,13 +1,19 @@
+import type { Cache, Wrapping } from './cache/cache';
+import { withDeadline } from './cache/deadline';
 import { Policy, checkTags } from './cache/policy';
 import { chosenEngine } from './engine/chosen';
 import { RedisBackend } from './redis/backend';
+import { adapt } from './redis/clients';
 import { Connection } from './redis/connection';
 import { FunctionNames } from './redis/function-names';
 import { labelOf } from './redis/names';
 import { readFleetOptions, readFunctionOptions } from './redis/options';
 import type { Fleet, FleetOptions, RedisClient } from './redis/types';
 import { RemoteCache } from './remote/remote-cache';
+import { isDisabled } from './support/disabled';
+import { promising } from './support/promises';
 import { createCachedFunction } from './wrap/cached-function';
+import { createDisabledCache } from './wrap/disabled-cache';
 import { examine } from './wrap/examine';
 
 export type {
@@ -26,6 +32,9 @@ export type {
   CacheInfo,
   CacheParameters,
   CacheStats,
+  CallOutcome,
+  EvictionPolicy,
+  NewsCallback,
   ObjectsMode,
   Promised,
   ResultOf,
@@ -38,21 +47,27 @@ export type {
 /** Joins the processes that use this Redis and prefix. It opens one more connection, to hear of their changes. */
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {
   const settings = readFleetOptions(options);
-  const connection = new Connection(client, settings);
+  const adapted = adapt(client);
+  const connection = isDisabled ? undefined : new Connection(adapted, settings);
   const names = new FunctionNames();
   return {
     memoize(fn, given) {
       examine(fn);
       const wrapping = { engine: chosenEngine, original: fn, settings: readFunctionOptions(given, settings) };
       names.add(wrapping.settings.name as string, fn);
-      const policy = new Policy(wrapping.settings);
-      const cache = new RemoteCache(wrapping, fn, policy, new RedisBackend(wrapping, policy, connection));
-      return createCachedFunction(cache, true) as never;
+      return createCachedFunction(createCache(wrapping, connection), true) as never;
     },
     async invalidate(...tags) {
       checkTags(tags);
-      return connection.forget(tags.map((tag) => labelOf(null, tag)));
+      return connection?.forget(tags.map((tag) => labelOf(null, tag))) ?? 0;
     },
-    close: () => Promise.resolve(connection.subscription.close()),
+    close: () => Promise.resolve(connection?.subscription.close()),
   };
+}
+
+function createCache(wrapping: Wrapping, connection: Connection | undefined): Cache {
+  const { original, settings } = wrapping;
+  if (!connection) return createDisabledCache(wrapping, withDeadline(promising(original), wrapping));
+  const policy = new Policy(settings);
+  return new RemoteCache(wrapping, original, policy, new RedisBackend(wrapping, policy, connection));
 }

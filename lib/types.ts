@@ -20,10 +20,17 @@ export type ErrorCode =
   | 'ERR_FASTCACHE_LOCK_TIMEOUT'
   | 'ERR_FASTCACHE_OUT_OF_MEMORY'
   | 'ERR_FASTCACHE_STORE'
+  | 'ERR_FASTCACHE_DEADLINE'
   | 'ERR_FASTCACHE_INTERNAL';
 
 export type UnhashablePolicy = 'error' | 'warning' | 'ignore';
 export type ObjectsMode = 'hashable' | 'value' | 'identity';
+
+/** Which entry leaves a full cache. */
+export type EvictionPolicy = 'lru' | 's3-fifo';
+
+/** How a call was answered. `'stale'` is an old value, served without waiting for a run. */
+export type CallOutcome = 'hit' | 'miss' | 'stale';
 
 /** An object that says which others it equals. Equal objects must have equal hash codes. */
 export interface Hashable {
@@ -43,7 +50,7 @@ export type DisposeReason = 'evicted' | 'expired' | 'deleted' | 'replaced' | 'cl
 
 export interface Options<F extends AnyFunction = AnyFunction> {
   /**
-   * The most entries kept, evicted in LRU order. `0` keeps none; `null`, `Infinity` or a negative integer is
+   * The most entries kept. `0` keeps none; `null`, `Infinity` or a negative integer is
    * unbounded. Default: 128 for `clru_cache`, unbounded for `memoize`.
    */
   maxsize?: number | null | undefined;
@@ -86,6 +93,51 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   timeout?: number | undefined;
   /** Treats a function as if it were declared `async`: its results and throws become promises. */
   async?: boolean | undefined;
+  /**
+   * Milliseconds after which a run that has not settled fails, with the code `ERR_FASTCACHE_DEADLINE`. The work
+   * itself is not aborted. Needs an async function.
+   * @example memoize(fetchUser, { ttl: 60_000, deadline: 2000 })
+   */
+  deadline?: number | null | undefined;
+  /**
+   * For this many milliseconds after a run fails, calls for its key get an old value or the same error, and run
+   * nothing. A function is asked for each failure. 0 or less remembers nothing.
+   * @example memoize(fetchUser, { error_ttl: (error) => (error.status === 404 ? 60_000 : 1000) })
+   */
+  error_ttl?: number | NewsCallback<F, any, number> | null | undefined;
+  /**
+   * Says whether an old value may cover a failure. If not, callers get the error, and the old value is dropped.
+   * Needs `stale_if_error` or `stale_while_revalidate`. Default: every failure may be covered.
+   * @example memoize(fetchUser, { ttl: 60_000, stale_if_error: 600_000, transient: (error) => error.status !== 403 })
+   */
+  transient?: NewsCallback<F, any, boolean> | null | undefined;
+  /**
+   * Hears of each failure that reaches no caller: one in a background refresh, or one that an old value has
+   * covered. Its throw becomes a warning.
+   * @example memoize(fetchUser, { ttl: 60_000, stale_if_error: 600_000, on_error: (error, id) => console.warn(id, error) })
+   */
+  on_error?: NewsCallback<F, any, unknown> | null | undefined;
+  /**
+   * Hears of each call, in the caller's `AsyncLocalStorage` context. Its throw becomes a warning.
+   * @example memoize(fetchUser, { on_call: (outcome) => trace.getActiveSpan()?.setAttribute('cache', outcome) })
+   */
+  on_call?: NewsCallback<F, CallOutcome, unknown> | null | undefined;
+  /**
+   * An entry expires when no call has asked for it for this many milliseconds.
+   * @example memoize(openSession, { max_idle: 15 * 60_000 })
+   */
+  max_idle?: number | null | undefined;
+  /**
+   * Which entry leaves a full cache. `'lru'`, the default, drops the least recently used. `'s3-fifo'` keeps keys
+   * that are used often through scans and loops, but does not suit recursion. It needs a bound.
+   * @example memoize(renderPage, { maxsize: 1000, policy: 's3-fifo' })
+   */
+  policy?: EvictionPolicy | undefined;
+  /**
+   * Keeps each entry's arguments, so that `cache_entries()` can list them.
+   * @example memoize(square, { keep_args: true }).cache_entries()
+   */
+  keep_args?: boolean | undefined;
 }
 
 /** The options in force. One that is not in use is `undefined`, or absent if it is optional here. */
@@ -111,6 +163,14 @@ export interface CacheParameters {
   size?: AnyFunction;
   dispose?: AnyFunction;
   weak?: boolean;
+  deadline?: number;
+  error_ttl?: number | AnyFunction;
+  transient?: AnyFunction;
+  on_error?: AnyFunction;
+  on_call?: AnyFunction;
+  max_idle?: number;
+  policy?: EvictionPolicy;
+  keep_args?: boolean;
 }
 
 export interface CacheInfo {
@@ -233,6 +293,12 @@ export type ValueCallback<F extends AnyFunction, Answer> = {
   many: Taking<any, [value: ValueOf<F>, ...ArgumentsOf<F>], Answer>;
 }[Signatures<F>];
 
+/** An option that is given an error or an outcome, and then the arguments of a call. */
+export type NewsCallback<F extends AnyFunction, News, Answer> = {
+  one: (news: News, ...args: Parameters<F>) => Answer;
+  many: Taking<any, [news: News, ...ArgumentsOf<F>], Answer>;
+}[Signatures<F>];
+
 /** As `ThisParameterType`, but a type parameter whose constraint needs no `this` needs none either. */
 type ThisOf<F> = { free: unknown; bound: ThisParameterType<F> }[F extends unknown
   ? unknown extends ThisParameterType<F>
@@ -251,6 +317,9 @@ export type Promised<F extends AnyFunction> = {
   one: AsyncSignature<ThisOf<F>, ArgumentsOf<F>, Awaited<ReturnType<F>>>;
   many: AsyncOverloads<ThisParameterType<F>, Overloads<F>>;
 }[Signatures<F>];
+
+/** The arguments are only a default, so that a cached function can still stand in for one that takes fewer. */
+type Lister<Given, Value> = <Args = Given>() => [args: NoInfer<Args>, value: Value][];
 
 /** The members of a cached function. `Receiver` is `[instance]` where they take the instance first. */
 export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] = []> {
@@ -276,6 +345,16 @@ export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] 
   readonly cache_invalidate: (...tags: string[]) => number;
   /** Runs a synchronous callback under the cache's reentrant lock, and returns its result. */
   readonly cache_lock: <T>(callback: () => T) => T;
+  /**
+   * Gives a bounded cache in memory a new `maxsize`, above 0, and evicts down to it.
+   * @example render.cache_resize(500)
+   */
+  readonly cache_resize: (maxsize: number) => void;
+  /**
+   * The arguments and value of each fresh entry, the next to be evicted first. Needs the option `keep_args`.
+   * @example for (const [args, value] of old.cache_entries()) renewed.cache_set(args, value);
+   */
+  readonly cache_entries: Lister<[...Receiver, ...ArgumentsOf<F>], ResultOf<F>>;
 }
 
 export type Cached<F extends AnyFunction> = F & CacheMembers<F>;
@@ -286,8 +365,10 @@ type Wrapped<F extends AnyFunction, Method> = [Method] extends [true] ? CachedMe
 /** The members of a function that `async: true` has made return promises. */
 export interface AsyncMembers<F extends AnyFunction, Receiver extends unknown[] = []> extends Omit<
   CacheMembers<F, Receiver>,
-  'cache_peek' | 'cache_set' | 'cache_refresh'
+  'cache_peek' | 'cache_set' | 'cache_refresh' | 'cache_entries'
 > {
+  /** The arguments and value of each fresh entry, the next to be evicted first. Needs the option `keep_args`. */
+  readonly cache_entries: Lister<[...Receiver, ...ArgumentsOf<F>], Promise<ValueOf<F>>>;
   /** Looks without counting or changing the order. */
   readonly cache_peek: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>> | undefined;
   /** Stores a value for an array of arguments, without counting. */

@@ -29,6 +29,11 @@ const CHOICES = {
   objects: some('value', 'hashable'),
   typed: some(false),
   weak: some(true),
+  deadline: some(undefined, 7),
+  error_ttl: some(undefined, 6, (error) => [0, 4, 30][error % 3 || 0]),
+  transient: some((error) => error % 2 === 0),
+  max_idle: some(undefined, 6, 14),
+  keep_args: some(true),
 };
 
 const optionSets = fc.record(CHOICES).map((options) => ({
@@ -37,6 +42,9 @@ const optionSets = fc.record(CHOICES).map((options) => ({
   maxbytes: options.size && 5,
   stale_while_revalidate: options.ttl && options.async ? options.stale_while_revalidate : undefined,
   stale_if_error: options.ttl && options.stale_if_error,
+  transient: options.ttl && options.stale_if_error && options.transient,
+  deadline: options.async ? options.deadline : undefined,
+  keep_args: options.keep_args && !options.weak,
 }));
 
 const TYPES = {
@@ -51,6 +59,8 @@ const TYPES = {
   cache_invalidate: 1,
   cache_has: 1,
   cache_stats: 1,
+  cache_resize: 1,
+  cache_entries: 1,
 };
 
 const stepAt = (depth) =>
@@ -69,12 +79,18 @@ const stepAt = (depth) =>
         : fc.oneof(fc.constant([]), fc.constant([]), fc.array(stepAt(depth - 1), { maxLength: 2 })),
   });
 
+/** Only a bounded cache lists in order. With `typed: false`, either spelling of a key may be listed. */
+function keysIn(entries, maxsize) {
+  const keys = entries.map(([args]) => String(args.at(-1)));
+  return maxsize ? keys : keys.sort();
+}
+
 const drain = async () => {
   for (let i = 0; i < 12; i++) await null;
 };
 
 /** Plays the steps on what `make` wraps. `make` also gets a function that does any step, for its callbacks. */
-async function play(make, steps, { async, state, key, objects }, clock) {
+async function play(make, steps, { async, state, key, objects, maxsize, keep_args }, clock) {
   const seen = [];
   // An object that goes by identity is never unhashable.
   const keys = key || objects ? KEYS : KEYS.slice(0, -1);
@@ -95,11 +111,13 @@ async function play(make, steps, { async, state, key, objects }, clock) {
     const key = keys[n % keys.length];
     const note = { type, key };
     const got = (value) => (note.value = value);
-    const threw = (error) => (note.error = error);
+    const threw = (error) => (note.error = error.code === 'ERR_FASTCACHE_DEADLINE' ? 'deadline' : error);
     current = step;
     seen.push(note);
     try {
-      if (type === 'tick') clock.now += n;
+      if (type === 'tick') clock.tick(n);
+      else if (type === 'cache_resize') maxsize && cache.cache_resize(1 + (n % 4));
+      else if (type === 'cache_entries') keep_args && got(keysIn(cache.cache_entries(), maxsize));
       else if (type === 'sleep') [(clock.now += n), (clock.asleep += n)];
       else if (type === 'change_state') state?.fill(n % 2);
       else if (type === 'settle')
@@ -121,6 +139,7 @@ async function play(make, steps, { async, state, key, objects }, clock) {
   }
 
   clock.now = clock.asleep = 0;
+  clock.timers.clear();
   state?.fill(0);
   const last = (type) => ({ type, n: 0, inner: [] });
   for (const step of [...steps, last('cache_stats'), last('cache_clear')]) {
@@ -137,8 +156,8 @@ async function play(make, steps, { async, state, key, objects }, clock) {
 test('the model leaves out no option that works in memory', () => {
   const { ROWS } = loadInternals('options/table');
   const inMemory = ROWS.filter(([, row]) => row.worksIn.includes('memory')).map(([name]) => name);
-  // scenarios/model.js has the last two.
-  const others = ['unhashable', 'maxbytes', 'dispose', 'shared', 'timeout'];
+  // The tests below add all of these but the last two, which scenarios/model.js has.
+  const others = ['unhashable', 'maxbytes', 'dispose', 'on_call', 'on_error', 'policy', 'shared', 'timeout'];
   expect([...Object.keys(CHOICES), ...others].sort()).toEqual(inMemory.sort());
 });
 
@@ -147,8 +166,21 @@ describe.each([
   ['the pure engine', 'fastcache/pure'],
 ])('%s', (_, entry) => {
   const { memoize, cache_of, clear_all } = require(entry);
-  const clock = { now: 0, asleep: 0 };
+  const clock = {
+    now: 0,
+    asleep: 0,
+    timers: new Set(),
+    tick(time) {
+      this.now += time;
+      for (const timer of this.timers) if (timer.due <= this.now && this.timers.delete(timer)) timer.action();
+    },
+  };
   beforeEach(() => {
+    jest.spyOn(globalThis, 'setTimeout').mockImplementation((action, delay) => {
+      const timer = { action, due: clock.now + delay };
+      return (clock.timers.add(timer), timer);
+    });
+    jest.spyOn(globalThis, 'clearTimeout').mockImplementation((timer) => clock.timers.delete(timer));
     jest.spyOn(performance, 'now').mockImplementation(() => clock.now - clock.asleep);
     jest.spyOn(Date, 'now').mockImplementation(() => clock.now);
   });
@@ -167,15 +199,20 @@ describe.each([
       steps,
       fc.nat(1),
       fc.boolean(),
-      async (options, steps, length, disposes) => {
-        const disposed = [];
+      fc.boolean(),
+      async (chosen, steps, length, disposes, listens) => {
+        const [disposed, heard] = [[], []];
+        const listen = listens ? (news) => heard.push(news.code ?? news) : undefined;
+        const options = { ...chosen, on_call: listen, on_error: listen };
         const dispose =
           disposes && !options.weak ? (value, reason) => disposed.push(`${value} ${reason}`) : undefined;
         let naive;
         const got = await play((fn) => real(fn, { ...options, dispose }, length), steps, options, clock);
+        const told = heard.splice(0);
         expect(got).toEqual(
           await play((fn) => (naive = new NaiveCache(fn, options, clock)), steps, options, clock),
         );
+        expect(told.sort()).toEqual(heard.sort());
         if (dispose) expect(disposed.sort()).toEqual(naive.disposed.sort());
       },
     );
@@ -187,7 +224,9 @@ describe.each([
       optionSets,
       steps,
       fc.array(stepAt(0), { maxLength: 60, size: 'max' }),
-      async (options, steps, intrusions) => {
+      some('s3-fifo'),
+      async (chosen, steps, intrusions, policy) => {
+        const options = { ...chosen, on_call() {}, on_error() {}, policy: chosen.maxsize && policy };
         const left = [...intrusions];
         const [disposed, faults] = [new Set(), []];
         let cache;

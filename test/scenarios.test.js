@@ -23,7 +23,15 @@ describe('shared between threads', () => {
     kind: 'threads',
     memoize: (fn, options) => memoize(fn, { ...options, shared: randomUUID() }),
     drain,
-    refuses: ['tags', 'stale_while_revalidate', 'stale_if_error'],
+    refuses: [
+      'tags',
+      'stale_while_revalidate',
+      'stale_if_error',
+      'transient',
+      'max_idle',
+      'policy',
+      'keep_args',
+    ],
   };
   playScenarios(store);
   playModel(store, 150);

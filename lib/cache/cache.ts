@@ -12,6 +12,9 @@ export interface Wrapping {
 /** An answer that may come as a promise. */
 export type Later<T> = T | Promise<T>;
 
+/** An entry, as `cache_entries` shows it. */
+export type Listed = [self: unknown, args: unknown[], value: unknown];
+
 /** What stands behind a cached function. `self` is the call's `this`. Only Redis answers later. */
 export interface Cache extends Wrapping {
   /** Makes the cached function, nameless, for an original of this `length`. It is a method, so `new` refuses it. */
@@ -27,4 +30,7 @@ export interface Cache extends Wrapping {
   refresh(self: unknown, args: readonly unknown[]): unknown;
   invalidate?(tags: readonly string[]): Later<number>;
   lock?<T>(callback: () => T): T;
+  /** These two are asked for only where the settings allow them. */
+  resize?(maxsize: number): void;
+  list?(): Listed[];
 }

@@ -38,6 +38,13 @@ export function forBackground<C extends Call>(call: C, settings: Settings): C {
   return { ...call, args, isBackground: true };
 }
 
+/** The arguments for the options that hear of an async run's failure. */
+export function forFailure(call: Call, settings: Settings): List {
+  const { on_error, transient, error_ttl } = settings;
+  const isHeard = on_error || transient || typeof error_ttl === 'function';
+  return isHeard && !call.isBackground ? forBackground(call, settings).args : call.args;
+}
+
 class ArgumentCopier {
   private readonly copies = new Map<object, object>();
 

@@ -12,6 +12,21 @@ export const NOT_KEPT = -1;
 /** How long a background refresh is waited for where `ttl` is 0, and so cannot say. */
 const LEAST_PATIENCE = 1000;
 
+/** What the options make of a run that has failed. */
+export interface Failure {
+  /** The run's error, or that of an option which has failed in turn. */
+  readonly error: unknown;
+  /** Whether an old value may cover it. */
+  readonly isTransient: boolean;
+  /** For how long the function is not run again, if that is above 0. */
+  readonly cooldown: number;
+}
+
+function checkMilliseconds(option: string, answer: unknown): number {
+  if (typeof answer === 'number' && answer === answer) return answer;
+  throw invalidArgument(`The option '${option}' must return milliseconds, not ${describe(answer)}.`);
+}
+
 export function checkTags(tags: readonly unknown[]): void {
   for (const tag of tags) {
     if (typeof tag !== 'string') throw invalidArgument(`Each tag must be a string, not ${describe(tag)}.`);
@@ -28,16 +43,15 @@ export class Policy {
   readonly grace: number;
   /** The option `ttl`, if that is a function. It is given the arguments. */
   readonly ttl: AnyFunction | undefined;
-  private readonly tags: AnyFunction | undefined;
   private readonly revalidation: number;
   private readonly fallback: number;
 
-  constructor({ ttl = Infinity, tags, stale_while_revalidate = 0, stale_if_error = 0 }: Settings) {
+  constructor(private readonly settings: Settings) {
+    const { ttl = Infinity, stale_while_revalidate = 0, stale_if_error = 0 } = settings;
     this.expires = ttl !== Infinity;
     this.pendingLife = typeof ttl === 'number' ? ttl : Infinity;
     this.grace = max(stale_while_revalidate, stale_if_error);
     this.ttl = typeof ttl === 'function' ? ttl : undefined;
-    this.tags = tags;
     this.revalidation = stale_while_revalidate;
     this.fallback = stale_if_error;
   }
@@ -47,9 +61,22 @@ export class Policy {
     const { ttl } = this;
     if (ttl === undefined) return this.pendingLife;
     // Speed: spreading shows in "a ttl for each entry, 1,000 kept of 10,000".
-    const life: unknown = args.length === 1 ? ttl(value, args[0]) : ttl(value, ...args);
-    if (typeof life === 'number' && life === life) return life > 0 ? life : NOT_KEPT;
-    throw invalidArgument(`The option 'ttl' must return milliseconds, not ${describe(life)}.`);
+    const life = checkMilliseconds('ttl', args.length === 1 ? ttl(value, args[0]) : ttl(value, ...args));
+    return life > 0 ? life : NOT_KEPT;
+  }
+
+  /** It never throws. A failure is not remembered if `isOutdated` says that it may not be its key's. */
+  judge(error: unknown, args: List, isOutdated: (() => boolean) | undefined): Failure {
+    const { transient, error_ttl = 0 } = this.settings;
+    let isTransient = false;
+    try {
+      isTransient = transient === undefined || !!transient(error, ...args);
+      const cooldown =
+        typeof error_ttl === 'number' ? error_ttl : checkMilliseconds('error_ttl', error_ttl(error, ...args));
+      return { error, isTransient, cooldown: cooldown > 0 && !isOutdated?.() ? cooldown : 0 };
+    } catch (fault) {
+      return { error: fault, isTransient, cooldown: 0 };
+    }
   }
 
   /** Whether a value that expired this long ago is served while it is refreshed. */
@@ -62,14 +89,19 @@ export class Policy {
     return this.fallback > 0 && overdue < this.fallback;
   }
 
+  /** Whether a value that expired this long ago is served while a failure is remembered. */
+  mayServeOld(overdue: number): boolean {
+    return this.mayRevalidate(overdue) || this.mayFallBack(overdue);
+  }
+
   /** How long a refresh keeps one in the background from starting, where the old value had this life. */
   patienceFor(life: number): number {
     return life > 0 ? life : LEAST_PATIENCE;
   }
 
   tagsOf({ self, args }: Call): string[] {
-    if (this.tags === undefined) return [];
-    const answer: unknown = this.tags.apply(self, args as unknown[]);
+    if (this.settings.tags === undefined) return [];
+    const answer: unknown = this.settings.tags.apply(self, args as unknown[]);
     if (!isArray(answer))
       throw invalidArgument(`The option 'tags' must return an array, not ${describe(answer)}.`);
     const tags = [...(answer as string[])];

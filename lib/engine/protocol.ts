@@ -3,7 +3,7 @@
 import type { Offset } from './scratch';
 
 /** As in native/addon/addon.cc. */
-export const PROTOCOL = 'fastcache/5';
+export const PROTOCOL = 'fastcache/6';
 
 /** Any of the addon's functions may answer with one of these. */
 export const enum Refused {
@@ -112,7 +112,7 @@ export interface Core {
   erase(handle: number, key: Offset): number;
   clear(handle: number): number;
   count(handle: number): number;
-  countUncached(handle: number, isMiss: boolean, isError: boolean): number;
+  countUncached(handle: number, isHit: boolean, isMiss: boolean, isError: boolean): number;
   mergeHits(handle: number): number;
   withLock(handle: number, callback: () => void): number;
   numberOfShape(handle: number, spelling: string): number | undefined;

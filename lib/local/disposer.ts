@@ -1,11 +1,10 @@
+import type { Wrapping } from '../cache/cache';
+import { tell } from '../cache/listeners';
 import { type Slots, VACANT } from '../store/slots';
-import { ownValue } from '../support/built-ins';
-import { describe } from '../support/describe';
-import { warn } from '../support/errors';
 import { isObject } from '../support/kinds';
-import { follow, isPromise } from '../support/promises';
-import type { AnyFunction, DisposeReason } from '../types';
-import type { Entry } from './entry';
+import { isPromise } from '../support/promises';
+import type { DisposeReason } from '../types';
+import { Entry } from './entry';
 
 /**
  * The option `dispose`. An entry is due once it has both a value and a reason to leave, which a promise can get
@@ -19,8 +18,7 @@ export class Disposer {
 
   constructor(
     private readonly store: Slots,
-    private readonly callback: AnyFunction,
-    private readonly functionName: string,
+    private readonly wrapping: Wrapping,
   ) {}
 
   settle(entry: Entry, value: unknown): void {
@@ -46,6 +44,16 @@ export class Disposer {
   release(old: Entry, successor: Entry | undefined): void {
     this.held?.delete(old);
     if (!isObject(old.value) || old.value !== successor?.value) this.enqueueIfDue(old);
+  }
+
+  /** Disposes of a value that has come after its run's deadline. */
+  discardLate({ slot }: Entry, value: unknown): void {
+    const late = new Entry(slot);
+    // Like the value of a background refresh, it reaches no caller, and may be the very one that is stored.
+    late.revalidates = new Entry(slot);
+    late.reason = 'expired';
+    this.settle(late, value);
+    this.flush();
   }
 
   /** Calls `dispose`, which may call or change any cache. What it adds to the queue does not nest. */
@@ -76,20 +84,6 @@ export class Disposer {
   }
 
   private dispose(entry: Entry): void {
-    if (this.isRenewed(entry)) return;
-    const { value, reason } = entry;
-    const { callback } = this;
-    try {
-      const outcome: unknown = callback(value, reason);
-      if (isPromise(outcome)) void follow(outcome, undefined, (error) => this.complain(error));
-    } catch (error) {
-      this.complain(error);
-    }
-  }
-
-  private complain(error: unknown): void {
-    const message = isObject(error) && ownValue(error, 'message');
-    const cause = typeof message === 'string' ? message : describe(error);
-    warn('FASTCACHE_DISPOSE', `dispose failed for ${this.functionName}: ${cause}`);
+    if (!this.isRenewed(entry)) tell('dispose', this.wrapping, entry.value, [entry.reason]);
   }
 }

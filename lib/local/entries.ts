@@ -1,16 +1,21 @@
+import { forFailure } from '../cache/copy-arguments';
+import { lateResults } from '../cache/deadline';
+import { tell } from '../cache/listeners';
 import { NOT_KEPT, type Policy } from '../cache/policy';
 import { guardArguments } from '../cache/watch-arguments';
 import { Slot } from '../engine/engine';
+import type { List } from '../keys/tuples';
 import { type Lookup, type Observer, VACANT } from '../store/slots';
 import { Store } from '../store/store';
-import { nameOf } from '../support/describe';
-import { follow, isPromise } from '../support/promises';
+import { derive, follow, isPromise } from '../support/promises';
 import { TagIndex, type TagListener } from '../support/tag-index';
 import type { DisposeReason } from '../types';
 import { type Copier, copierFor } from '../values/copier';
 import { Disposer } from './disposer';
-import { Entry, type LocalCall } from './entry';
+import { Entry, LONG_AGO, type LocalCall } from './entry';
 import { Expiry } from './expiry';
+import { actOnFailure } from './failures';
+import { keepCall } from './listing';
 import type { Contents, LocalCache } from './local-cache';
 import type { OwnerWatch } from './owner-watch';
 import { Owners } from './owners';
@@ -44,14 +49,15 @@ export class Entries implements Contents, Observer {
     ownerWatch: OwnerWatch | undefined,
   ) {
     const { settings } = cache;
-    const { maxsize, maxbytes = Infinity, size, dispose } = settings;
+    const { maxsize, maxbytes = Infinity, size, dispose, max_idle, error_ttl } = settings;
     // Only a bounded store keeps an order.
     const store = (this.store = new Store(cache, maxsize ?? (size ? Slot.Most : null), this));
     this.copier = copierFor(settings.copy);
     this.owners = settings.method || settings.weak ? new Owners(store, settings, ownerWatch) : undefined;
-    this.expiry = policy.expires ? new Expiry(store, cache.engine, policy.grace) : undefined;
+    const expires = policy.expires || max_idle !== undefined || error_ttl !== undefined;
+    this.expiry = expires ? new Expiry(store, cache.engine, policy.grace, max_idle) : undefined;
     this.sizes = size && new Sizes(store, size, maxbytes);
-    this.disposer = dispose && new Disposer(store, dispose, nameOf(cache.original));
+    this.disposer = dispose && new Disposer(store, cache);
     this.tags = settings.tags && new TagIndex(tagListener);
   }
 
@@ -116,6 +122,7 @@ export class Entries implements Contents, Observer {
       if (this.cache.settings.state) entry.hasStateChanged = this.store.cells.keys.watchState();
       // A run is indexed from its start, so that an invalidation keeps its result out.
       if (this.tags) for (const tag of (entry.tags = this.policy.tagsOf(call))) this.tags?.add(entry, tag);
+      if (this.cache.settings.keep_args) keepCall(this, entry, call, this.cache.settings);
     } catch (error) {
       this.abandon(entry);
       throw error;
@@ -131,9 +138,7 @@ export class Entries implements Contents, Observer {
     try {
       result = args.length === 1 ? fn.call(self, args[0]) : fn.apply(self, args as unknown[]);
     } catch (error) {
-      this.countFailure(entry);
-      this.abandon(entry);
-      throw error;
+      this.fail(entry, error, call, args);
     }
     return this.keep(entry, result, call, 'run');
   }
@@ -191,6 +196,13 @@ export class Entries implements Contents, Observer {
     this.flush();
   }
 
+  resize(maxsize: number): void {
+    // No live entry is evicted while a dead one takes up room.
+    this.expiry?.sweep(Infinity);
+    this.store.resize(maxsize);
+    this.flush();
+  }
+
   forgetDefined(): void {
     this.store.forgetDefined();
     this.flush();
@@ -243,13 +255,16 @@ export class Entries implements Contents, Observer {
     if (!hasValue) {
       const barsRevalidation = entry.refresh && entry.coveredCalls === 0 && policy.mayRevalidate(0);
       const old = barsRevalidation && this.at(entry.slot)?.lifetime;
-      this.expiry?.start(entry, old ? policy.patienceFor(old.duration) : policy.pendingLife);
+      this.expiry?.start(
+        entry,
+        old && old.start !== LONG_AGO ? policy.patienceFor(old.duration) : policy.pendingLife,
+      );
       return true;
     }
     entry.hasStateChanged = undefined;
     const life = policy.lifeOf(value, call.args);
     const bytes = life === NOT_KEPT || this.sizes === undefined ? 0 : this.sizes.measure(value);
-    this.expiry?.start(entry, life);
+    this.expiry?.start(entry, life, true);
     if (life === NOT_KEPT || bytes === undefined) return false;
     this.sizes?.resize(entry, bytes);
     return true;
@@ -271,12 +286,20 @@ export class Entries implements Contents, Observer {
         this.discard(entry);
       });
     }
+    const args = forFailure(call, cache.settings);
     return cache.follower(origin === 'run')(
       promise,
       (value) => this.fulfil(entry, value, call, origin),
       (error) => {
-        if (origin === 'run') this.countFailure(entry);
-        this.reject(entry, error);
+        if (origin === 'set') this.reject(entry, error, call);
+        const late = this.disposer && lateResults.get(promise);
+        if (late)
+          void derive(
+            late,
+            (value) => this.disposer?.discardLate(entry, value),
+            () => {},
+          );
+        this.fail(entry, error, call, args);
       },
     );
   }
@@ -290,7 +313,7 @@ export class Entries implements Contents, Observer {
         isKept = this.admit(entry, value, call, true);
     } catch (error) {
       if (entry.revalidates) this.refuse(entry, value);
-      this.reject(entry, error);
+      this.reject(entry, error, call);
     }
     entry.isPending = false;
     if (entry.refresh !== undefined) this.finishRefresh(entry, value, isKept);
@@ -304,9 +327,11 @@ export class Entries implements Contents, Observer {
     return kept;
   }
 
-  private reject(entry: Entry, error: unknown): never {
+  /** Ends an entry whose promise gives no value to store, though the function has not failed. */
+  private reject(entry: Entry, error: unknown, call: LocalCall): never {
     this.withdraw(entry);
     this.flush();
+    if (entry.revalidates) tell('on_error', this.cache, error, call.args);
     throw error;
   }
 
@@ -325,10 +350,18 @@ export class Entries implements Contents, Observer {
     this.withdraw(entry);
   }
 
-  private countFailure(entry: Entry): void {
+  /** Ends a run in which the function has failed. `args` are those that the options get to see. */
+  private fail(entry: Entry, cause: unknown, call: LocalCall, args: List): never {
     this.cache.countError();
-    const isUndisturbed = entry.refresh && this.store.refreshes?.isUndisturbed(entry.refresh);
-    entry.fallback = isUndisturbed ? this.at(entry.slot) : undefined;
+    const failure = this.policy.judge(cause, args, entry.hasStateChanged);
+    const { revalidates } = entry;
+    const left = actOnFailure(this, entry, failure, call);
+    if (left === 'toEnd') this.end(entry);
+    else if (left === 'toWithdraw' && entry.isPromise) this.withdraw(entry);
+    else if (left === 'toWithdraw') this.abandon(entry);
+    this.flush();
+    if (revalidates) tell('on_error', this.cache, failure.error, args);
+    throw failure.error;
   }
 
   /** Removes a stored entry, or keeps a run out, because its key has changed. */

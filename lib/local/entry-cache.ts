@@ -1,6 +1,7 @@
-import type { Cache } from '../cache/cache';
+import type { Cache, Listed } from '../cache/cache';
 import { partsOf } from '../cache/call';
-import { copyArguments, forBackground } from '../cache/copy-arguments';
+import { copyArguments, forBackground, forFailure } from '../cache/copy-arguments';
+import { tell } from '../cache/listeners';
 import { Policy } from '../cache/policy';
 import { Slot } from '../engine/engine';
 import type { List } from '../keys/tuples';
@@ -8,11 +9,12 @@ import { SWEEP_STEPS } from '../store/deadlines';
 import type { Lookup } from '../store/slots';
 import { derive, follow, isPromise, markHandled } from '../support/promises';
 import type { TagListener } from '../support/tag-index';
-import type { AnyFunction, CacheStats } from '../types';
+import type { AnyFunction, CacheStats, CallOutcome } from '../types';
 import { Entries } from './entries';
 import type { Entry, LocalCall } from './entry';
 import { CLEAR_ALL, cachesByTag, cachesToClear } from './every-cache';
-import { isFresh, overdueBy } from './expiry';
+import { isFresh, overdueBy, touch } from './expiry';
+import { callOfEntry } from './listing';
 import { LocalCache } from './local-cache';
 import { OwnerWatch } from './owner-watch';
 
@@ -49,12 +51,12 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
         const found = entries.locate(call, true);
         const entry = entries.at(found);
         if (entry === undefined || !isFresh(entry)) return cache.miss(entries, found, entry, call);
-        cache.hits++;
-        return entries.present(entry, entries.read(entry, call));
+        touch(entry);
+        return cache.hit(entries, entry, call);
       },
     }[''];
-    const { maxsize, key, method, weak, copy } = this.settings;
-    if (length !== 1 || maxsize === 0 || key || method || weak || copy) return general;
+    const { maxsize, key, method, weak, copy, on_call, max_idle } = this.settings;
+    if (length !== 1 || maxsize === 0 || key || method || weak || copy || on_call || max_idle) return general;
     return {
       // Speed: where a call is its own key and gets the value as it is kept, "hits with a ttl" make no array.
       ''(this: unknown, a: unknown): unknown {
@@ -98,10 +100,20 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     const call = this.callOf(self, args);
     const entries = this.contents();
     const entry = freshEntry(entries, call);
-    const value = entry && entries.present(entry, entries.read(entry, call));
-    // With `copy` this is a new promise, and looking is no reason to report its rejection.
-    if (entry?.isPending && entries.copier) markHandled(value);
-    return value;
+    return entry && lookAt(entries, entry, call);
+  }
+
+  list(): Listed[] {
+    const entries = this.contents();
+    const { order, values } = entries.store;
+    const stored = (order?.slots() ?? [...values.keys()]).flatMap((slot) => entries.at(slot) ?? []);
+    return stored.flatMap((entry): Listed[] => {
+      const call = isFresh(entry) && callOfEntry(entries, entry, this.settings);
+      // Given back to `cache_set`, a result of another state would be filed under this one.
+      if (!call || (this.settings.state && freshEntry(entries, this.callOf(call.self, call.args)) !== entry))
+        return [];
+      return [[call.self, call.args as unknown[], lookAt(entries, entry, call)]];
+    });
   }
 
   delete(self: unknown, args: List): boolean {
@@ -168,62 +180,87 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     return entries.begin(slot, call, isRefresh);
   }
 
+  private count(outcome: CallOutcome, call: LocalCall): void {
+    if (outcome === 'miss') this.misses++;
+    else this.hits++;
+    if (this.settings.on_call) tell('on_call', this, outcome, call.args);
+  }
+
+  private hit(entries: Entries, entry: Entry, call: LocalCall): unknown {
+    const kept = entries.read(entry, call);
+    this.count('hit', call);
+    return entries.present(entry, kept);
+  }
+
   /** Answers a call that has found no entry, or only one that has expired. */
   private miss(entries: Entries, found: Lookup, old: Entry | undefined, call: LocalCall): unknown {
     let slot = 0 - found;
     if (old !== undefined) {
+      const { policy } = this;
       const overdue = old.isPending ? Infinity : overdueBy(old);
-      const refresh = entries.refreshOf(old);
-      const running = refresh && isFresh(refresh) ? refresh : undefined;
+      if (overdue < Infinity) touch(old);
+      const failure = ifFresh(old.lifetime?.failure);
+      const running = ifFresh(entries.refreshOf(old));
       const joined = running?.isPending ? running : undefined;
       // A fake clock is user code, and may have changed the cache.
       if (!entries.holds(old)) slot = Slot.None;
-      else if (this.policy.mayRevalidate(overdue)) return this.revalidate(entries, old, running, call);
-      else if (this.policy.mayFallBack(overdue)) return this.runOrFallBack(entries, old, joined, call);
+      else if (failure && policy.mayServeOld(overdue)) return this.serveOld(entries, old, false, call);
+      else if (failure) return this.failAgain(entries, failure, call);
+      else if (policy.mayRevalidate(overdue)) return this.serveOld(entries, old, !running, call);
+      else if (policy.mayFallBack(overdue)) return this.runOrFallBack(entries, old, joined, call);
       else if (joined !== undefined) return this.join(entries, joined, call);
       else entries.store.reserveAgain((slot = old.slot), 'expired');
     }
     const entry = this.begin(entries, slot, call, false);
-    this.misses++;
+    this.count('miss', call);
     if (old !== undefined) entries.flush();
     return entries.present(entry, entries.run(entry, call));
   }
 
   private join(entries: Entries, refresh: Entry, call: LocalCall): unknown {
-    this.hits++;
     refresh.revalidates = undefined;
-    return entries.present(refresh, entries.read(refresh, call));
+    return this.hit(entries, refresh, call);
   }
 
-  /** Serves an old value at once, and starts a refresh unless one is running. */
-  private revalidate(entries: Entries, old: Entry, running: Entry | undefined, call: LocalCall): unknown {
+  private failAgain(entries: Entries, failure: Entry, call: LocalCall): unknown {
+    const error = entries.read(failure, call) as Error;
+    this.count('hit', call);
+    if (failure.isPromise) return Promise.reject(error);
+    throw error;
+  }
+
+  /** Serves an old value at once, and may start a refresh in the background. */
+  private serveOld(entries: Entries, old: Entry, refreshes: boolean, call: LocalCall): unknown {
     const kept = entries.read(old, call);
-    const refresh = running ? undefined : this.begin(entries, old.slot, call, true);
-    this.hits++;
+    const refresh = refreshes ? this.begin(entries, old.slot, call, true) : undefined;
+    if (refresh) refresh.revalidates = old;
     entries.stale++;
-    if (refresh !== undefined) {
-      refresh.revalidates = old;
-      markHandled(entries.run(refresh, forBackground(call, this.settings)));
-    }
+    this.count('stale', call);
+    if (refresh) markHandled(entries.run(refresh, forBackground(call, this.settings)));
     return entries.present(old, kept);
   }
 
   /** Runs as a refresh, or joins one. The old entry stays meanwhile, so that a delete or an invalidation ends it. */
   private runOrFallBack(entries: Entries, old: Entry, joined: Entry | undefined, call: LocalCall): unknown {
     const run = joined ?? this.begin(entries, old.slot, call, true);
-    if (joined) this.hits++;
-    else this.misses++;
     const isFirst = run.coveredCalls++ === 0;
+    // Whoever has called `cache_refresh` gets the error itself.
+    const hasOtherCaller = joined !== undefined && joined.revalidates === undefined;
     run.revalidates = undefined;
+    this.count(joined ? 'hit' : 'miss', call);
+    const args = isFirst ? forFailure(call, this.settings) : call.args;
 
     const recover = (error: unknown): unknown => {
-      this.catchUp();
+      // This takes note of a `clear_all` during the run.
+      this.contents();
       const { fallback } = run;
       if (fallback === undefined || fallback.isPending) throw error;
       const overdue = overdueBy(fallback);
       if (!this.policy.mayFallBack(overdue) || !entries.holds(fallback)) throw error;
       if (overdue >= 0) entries.stale += run.coveredCalls;
-      return entries.read(fallback, call);
+      const kept = entries.read(fallback, call);
+      if (!hasOtherCaller) tell('on_error', this, error, args);
+      return kept;
     };
     let kept: unknown;
     try {
@@ -248,7 +285,15 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
   }
 }
 
-function freshEntry(entries: Entries, call: LocalCall): Entry | undefined {
-  const entry = entries.at(entries.locate(call, false));
-  return entry && isFresh(entry) ? entry : undefined;
+const ifFresh = (entry: Entry | undefined): Entry | undefined =>
+  entry && isFresh(entry) ? entry : undefined;
+
+const freshEntry = (entries: Entries, call: LocalCall): Entry | undefined =>
+  ifFresh(entries.at(entries.locate(call, false)));
+
+function lookAt(entries: Entries, entry: Entry, call: LocalCall): unknown {
+  const value = entries.present(entry, entries.read(entry, call));
+  // With `copy` this is a new promise, and looking is no reason to report its rejection.
+  if (entry.isPending && entries.copier) markHandled(value);
+  return value;
 }

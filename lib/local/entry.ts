@@ -12,11 +12,27 @@ export interface LocalCall extends Call {
   owners: object[] | undefined;
 }
 
+/** The start of the lifetime of an entry that has no value, and only carries a failure. */
+export const LONG_AGO = -Infinity;
+
 /** For how long an entry is fresh. It starts at `start` by `performance.now()`, and at `date` by the wall clock. */
 export interface Lifetime {
   readonly start: number;
   readonly date: number;
   readonly duration: number;
+  // Only the options that use these two add them, so that other entries are no larger.
+
+  /** With `max_idle`: the time from the entry's last use. */
+  idle?: Lifetime;
+  /** With `error_ttl`: the last run that failed for the entry's key. Its result is the error. */
+  failure?: Entry;
+}
+
+/** A call as it was made. The arguments are an entry's result, so that they too are attached to an instance. */
+export interface KeptCall {
+  readonly self: unknown;
+  readonly instance: WeakRef<object> | undefined;
+  readonly args: Entry;
 }
 
 /**
@@ -53,6 +69,8 @@ export class Entry {
   bytes = 0;
   value: unknown = VACANT;
   reason: DisposeReason | undefined = undefined;
+  /** Only `keep_args` adds this. */
+  call?: KeptCall;
 
   constructor(readonly slot: Slot) {}
 }

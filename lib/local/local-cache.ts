@@ -11,6 +11,7 @@ export interface Contents {
   readonly size: number;
   readonly evictions: number;
   close(): void;
+  resize?(maxsize: number): void;
   /** Drops the entries that hold objects for which `define_key` has since given a rule. */
   forgetDefined(): void;
 }
@@ -30,7 +31,7 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
   constructor(
     readonly engine: Engine,
     readonly original: AnyFunction,
-    readonly settings: Settings,
+    public settings: Settings,
     /** The original, made async if the options say so. */
     readonly fn: AnyFunction,
   ) {}
@@ -42,13 +43,9 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
     return this.epoch === epoch.now ? (this.held as Held) : this.renewContents();
   }
 
-  /** Takes note of a `clear_all` or a `define_key`, for a run that has been under way meanwhile. */
-  protected catchUp(): void {
-    if (this.held !== undefined) this.contents();
-  }
-
   countError(): void {
-    this.catchUp();
+    // A `clear_all` during the run must zero the counts first.
+    this.contents();
     this.errors++;
   }
 
@@ -74,6 +71,12 @@ export abstract class LocalCache<Held extends Contents> implements Wrapping {
     this.epoch = NEVER;
     this.hits = this.misses = this.errors = 0;
     held?.close();
+  }
+
+  resize(maxsize: number): void {
+    // Other functions may have the same settings.
+    this.settings = { ...this.settings, maxsize };
+    this.contents().resize?.(maxsize);
   }
 
   /** How to react to a promise. One from a function that is declared `async` has nothing to pass on. */

@@ -105,7 +105,7 @@ function checkTogether(settings: Settings, chosen: readonly [OptionName, unknown
   const has = (name: OptionName): boolean => isSet(settings[name]);
   for (const [name, value] of chosen) {
     if (!isSet(value)) continue;
-    const { worksIn, needs, conflictsWith } = OPTIONS[name];
+    const { worksIn, needs, needsNothingAs, conflictsWith } = OPTIONS[name];
     if (!worksIn.includes(store)) {
       throw refused(
         name,
@@ -113,7 +113,8 @@ function checkTogether(settings: Settings, chosen: readonly [OptionName, unknown
       );
     }
     if (conflictsWith && has(conflictsWith)) throw refused(name, `does not work with '${conflictsWith}'`);
-    if (needs && !needs.some(has)) throw refused(name, `needs '${needs.join("' or '")}'`);
+    if (needs && value !== needsNothingAs && !needs.some(has))
+      throw refused(name, `needs '${needs.join("' or '")}'`);
   }
   if (store !== 'memory' && settings.objects === 'identity') {
     throw refused(

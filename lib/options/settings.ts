@@ -1,4 +1,4 @@
-import type { AnyFunction, CacheParameters, ObjectsMode, UnhashablePolicy } from '../types';
+import type { AnyFunction, CacheParameters, EvictionPolicy, ObjectsMode, UnhashablePolicy } from '../types';
 import { ROWS, type StoreKind } from './table';
 
 /** Checked options, with their defaults filled in. One that is not in use is `undefined` or false. */
@@ -27,6 +27,14 @@ export interface Settings {
   readonly size: AnyFunction | undefined;
   readonly dispose: AnyFunction | undefined;
   readonly weak: boolean;
+  readonly deadline: number | undefined;
+  readonly error_ttl: number | AnyFunction | undefined;
+  readonly transient: AnyFunction | undefined;
+  readonly on_error: AnyFunction | undefined;
+  readonly on_call: AnyFunction | undefined;
+  readonly max_idle: number | undefined;
+  readonly policy: EvictionPolicy | undefined;
+  readonly keep_args: boolean;
   readonly name: string | undefined;
   readonly lease: number | undefined;
 }

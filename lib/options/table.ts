@@ -19,8 +19,9 @@ export interface OptionRow extends Values {
   readonly worksIn: readonly StoreKind[];
   /** Where it must be given, and why. */
   readonly requiredIn?: { readonly [Store in StoreKind]?: string };
-  /** It is refused without one of these options. */
+  /** It is refused without one of these options, unless it has the value `needsNothingAs`. */
   readonly needs?: readonly OptionName[];
+  readonly needsNothingAs?: string;
   readonly needsAsync?: true;
   readonly conflictsWith?: OptionName;
   /** Ends the message when it is refused for any of those reasons. */
@@ -205,6 +206,35 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
     needsEntries: true,
   },
   weak: { ...FLAG, worksIn: ['memory'], default: false },
+  deadline: {
+    ...orNull({ ...DELAY, accepts: (value) => value === Infinity || DELAY.accepts(value) }),
+    worksIn: EVERY_STORE,
+    needsAsync: true,
+    normalize: (time: number | null) => (time === null || time === Infinity ? undefined : time),
+  },
+  error_ttl: {
+    ...orNull({
+      accepts: (value) => (typeof value === 'number' && value === value) || typeof value === 'function',
+      expected: 'milliseconds, or a function',
+    }),
+    worksIn: EVERY_STORE,
+    needsEntries: true,
+  },
+  transient: {
+    ...orNull(FUNCTION),
+    worksIn: EVERY_STORE,
+    needs: ['stale_while_revalidate', 'stale_if_error'],
+  },
+  on_error: { ...orNull(FUNCTION), worksIn: EVERY_STORE },
+  on_call: { ...orNull(FUNCTION), worksIn: EVERY_STORE, needsEntries: true },
+  max_idle: { ...orNull(TIME), worksIn: ['memory'], aliases: ['updateageonget'], needsEntries: true },
+  policy: {
+    ...oneOf('lru', 's3-fifo'),
+    worksIn: ['memory'],
+    needs: ['maxsize', 'maxbytes'],
+    needsNothingAs: 'lru',
+  },
+  keep_args: { ...FLAG, worksIn: ['memory'], conflictsWith: 'weak', default: false, needsEntries: true },
   name: {
     ...NAME,
     worksIn: ['redis'],

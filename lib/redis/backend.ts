@@ -111,14 +111,23 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     return this.connection.subscription.trustedUntil;
   }
 
-  async has(address: Address): Promise<boolean> {
-    return (await this.peek(address)) !== undefined;
+  async has(lookup: Lookup): Promise<boolean> {
+    return (await this.peek(lookup)) !== undefined;
   }
 
-  async peek(address: Address): Promise<Found | undefined> {
-    const reply = await this.connection.server.ask(address, { step: 'peek' }).catch(this.connection.complain);
-    const found = reply ? this.read(address, reply, 0) : undefined;
-    return reply && reply.left > 0 ? found : undefined;
+  async peek(lookup: Lookup): Promise<Found | undefined> {
+    const found = await this.peekEvenOld(lookup);
+    return found && found.overdue < 0 ? found : undefined;
+  }
+
+  async peekEvenOld(lookup: Lookup): Promise<(Found & { overdue: number }) | undefined> {
+    const { server, inputs, complain } = this.connection;
+    const reading = (lookup.reading = { askedAt: inputs.nextMoment(), stamp: '' });
+    const reply = await server.ask(lookup, { step: 'peek' }).catch(complain);
+    if (!reply) return undefined;
+    reading.stamp = reply.stamp;
+    const found = this.read(lookup, reply, 0);
+    return found && { kept: found.kept, expires: 0, overdue: -reply.left };
   }
 
   /** It takes two steps, so that a write which a client has queued through an outage finds its lease gone. */
@@ -151,6 +160,10 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
 
   invalidate(tags: readonly string[]): Promise<number> {
     return this.connection.forget(tags.map((tag) => labelOf(this.name, tag)));
+  }
+
+  complain(fault: unknown): void {
+    this.connection.complain(fault);
   }
 
   lock(): never {
@@ -261,9 +274,10 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
       if (status === 'found' || left > 0) return { found: entry };
       if (policy.mayRevalidate(-left)) {
         lease?.giveUpAfter(this.patienceFor(entry));
-        return { found: entry, isStale: true, lease };
+        return { found: entry, staleness: 'atOnce', lease };
       }
-      if (status === 'failed' && policy.mayFallBack(-left)) return { found: entry, isStale: true };
+      if (status === 'failed' && policy.mayFallBack(-left))
+        return { found: entry, staleness: 'afterFailure' };
     }
     if (refusal) return { lease: refusedLease(connection, attempt, reply), old: entry };
     return lease && { lease, old: entry };

@@ -1,7 +1,7 @@
 import type { Outdatable } from '../remote/backend';
 import { TagDirectory } from '../support/tag-directory';
 import { Batches, type Hit } from './batches';
-import { adapt } from './clients';
+import type { Client } from './clients';
 import { type Complain, complainingTo } from './errors';
 import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
@@ -31,8 +31,8 @@ export class Connection implements Audience {
   /** A cluster has a health for each bucket, and a command there can reach only one. */
   private readonly batches = new Map<ServerHealth, Batches>();
 
-  constructor(given: unknown, { prefix, timeout, on_error }: FleetSettings) {
-    this.server = new Server(adapt(given), prefix, timeout);
+  constructor(client: Client, { prefix, timeout, on_error }: FleetSettings) {
+    this.server = new Server(client, prefix, timeout);
     this.prefix = prefix;
     this.timeout = timeout;
     this.complain = complainingTo(on_error);

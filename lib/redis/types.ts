@@ -29,7 +29,16 @@ export interface FleetOptions {
 
 export interface FleetFunctionOptions<F extends AnyFunction = AnyFunction> extends Pick<
   Options<F>,
-  'key' | 'typed' | 'copy' | 'stale_while_revalidate' | 'stale_if_error'
+  | 'key'
+  | 'typed'
+  | 'copy'
+  | 'stale_while_revalidate'
+  | 'stale_if_error'
+  | 'deadline'
+  | 'error_ttl'
+  | 'transient'
+  | 'on_error'
+  | 'on_call'
 > {
   /** Stands for the function and the shape of its results. Change it when either changes. */
   name: string;

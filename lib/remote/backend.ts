@@ -40,9 +40,12 @@ export interface Lease {
   release(error: unknown, isOfRun: boolean): Later<boolean>;
 }
 
+/** How a call has come by an old value: without waiting for a run, or because one has failed. */
+export type Staleness = 'atOnce' | 'afterFailure';
+
 export type Grant =
   /** Serve this value. With a lease, also refresh it in the background. */
-  | { readonly found: Found; readonly isStale?: boolean; readonly lease?: Lease | undefined }
+  | { readonly found: Found; readonly staleness?: Staleness | undefined; readonly lease?: Lease | undefined }
   /** Run the function. The old value may cover a failure. */
   | { readonly found?: undefined; readonly lease: Lease; readonly old?: Found | undefined }
   /** The call has waited for a run in this thread, and fails as that did. */
@@ -91,13 +94,17 @@ export interface Backend<Key> {
 
   has(key: Key): Later<boolean>;
   peek(key: Key): Later<Found | undefined>;
+  /** As `peek`, for a call that may not run the function. A backend that has old values gives those too. */
+  peekEvenOld?(key: Key): Later<(Found & { readonly overdue: number }) | undefined>;
   set(key: Key, result: Result): Later<void>;
   delete(key: Key): Later<boolean>;
   clear(): Later<void>;
   invalidate?(tags: readonly string[]): Later<number>;
   lock<T>(callback: () => T): T;
+  /** Reports a fault of the store that reaches no caller. */
+  complain?(fault: unknown): void;
 
-  /** A backend that keeps the counts itself has both of these. */
+  /** A backend that keeps the counts itself has both of these. The second is for what `acquire` has no part in. */
   stats?(): CacheStats;
-  countUncached?(isMiss: boolean, isError: boolean): void;
+  count?(count: 'hits' | 'misses' | 'errors'): void;
 }

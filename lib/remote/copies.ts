@@ -9,7 +9,7 @@ import { Store } from '../store/store';
 import { realNow } from '../support/real-time';
 import { TagIndex } from '../support/tag-index';
 import type { DisposeReason } from '../types';
-import type { Backend, Found, Outdatable } from './backend';
+import type { Backend, Found, Outdatable, Staleness } from './backend';
 
 /** A call's parts if they are all plain. Otherwise their cells: in the scratch buffer, or saved from it. */
 export type LocalKey = List | Offset | Int32Array;
@@ -29,6 +29,8 @@ export class Copy implements Found {
   callers = 1;
   /** Set once it has left, or a change has overtaken its load. */
   isDropped = false;
+  /** Set if its load has given an old value. */
+  staleness?: Staleness;
 
   constructor(
     /** The backend's own form of its key. */

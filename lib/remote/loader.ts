@@ -1,22 +1,25 @@
 import type { Later, Wrapping } from '../cache/cache';
 import type { Call } from '../cache/call';
-import { forBackground } from '../cache/copy-arguments';
-import { NOT_KEPT, type Policy } from '../cache/policy';
+import { forBackground, forFailure } from '../cache/copy-arguments';
+import { tell } from '../cache/listeners';
+import { type Failure, NOT_KEPT, type Policy } from '../cache/policy';
 import { watchRun } from '../cache/watch-arguments';
 import { withMemoryCode } from '../engine/addon';
+import type { Watch } from '../keys/key-builder';
 import type { List } from '../keys/tuples';
 import type { Settings } from '../options/settings';
 import { failure } from '../support/errors';
 import { andThen, isPromise, markHandled, promising } from '../support/promises';
 import { realNow } from '../support/real-time';
-import type { AnyFunction } from '../types';
+import type { AnyFunction, CallOutcome } from '../types';
 import type { Blueprint } from '../values/blueprint';
 import { blueprintOf } from '../values/take-apart';
-import type { Backend, Found, Grant, Lease, Result } from './backend';
+import type { Backend, Found, Grant, Lease, Result, Staleness } from './backend';
+import { Failures, type WatchedRun } from './failures';
 import type { Request } from './request';
 
 /** What a call gets. It is `undefined` if the call must start again. */
-export type Outcome = (Found & { readonly isStale?: boolean }) | undefined;
+export type Outcome = (Found & { readonly staleness?: Staleness | undefined }) | undefined;
 
 export const noCounts = (): Record<'hits' | 'misses' | 'remote_hits' | 'stale' | 'errors', number> => ({
   hits: 0,
@@ -26,6 +29,21 @@ export const noCounts = (): Record<'hits' | 'misses' | 'remote_hits' | 'stale' |
   errors: 0,
 });
 
+/** A run whose function has failed. */
+interface FailedRun<Key> {
+  readonly lease: Lease;
+  readonly request: Request<Key>;
+  readonly watched: WatchedRun | undefined;
+  /** The arguments that the options get to see. */
+  readonly args: List;
+  readonly isOutdated: () => boolean;
+  /** The value that may cover its failure. For a refresh, which nothing covers, it is REPLACED. */
+  readonly old: Found | undefined;
+}
+
+/** Stands for whatever value a refresh is to replace. It expired too long ago to be served. */
+const REPLACED: Found = { kept: undefined, expires: -Infinity };
+
 /**
  * Takes a call that has no copy to its value, for any store outside: asks the backend, and runs the function if
  * that grants a lease. `load` and `run` block, and `loadAsync` and `runAsync` are their twins. Speed: one
@@ -33,6 +51,7 @@ export const noCounts = (): Record<'hits' | 'misses' | 'remote_hits' | 'stale' |
  */
 export class Loader<Key> {
   counts = noCounts();
+  readonly failures: Failures<Key> | undefined;
   private readonly settings: Settings;
 
   constructor(
@@ -42,11 +61,14 @@ export class Loader<Key> {
     private readonly backend: Backend<Key>,
   ) {
     this.settings = wrapping.settings;
+    this.failures = this.settings.error_ttl === undefined ? undefined : new Failures(wrapping, backend);
   }
 
   load(request: Request<Key>): Outcome {
+    const known = this.failureOf(request);
+    if (known) return this.answerWithoutRun(request, known) as Outcome;
     const grant = this.backend.acquire(request.key, request) as Grant;
-    this.count(grant, this.counts);
+    this.count(grant, request, this.counts);
     if (grant === undefined) return undefined;
     if ('failure' in grant) throw grant.failure.error;
     return grant.found ?? this.run(grant.lease, request, grant.old);
@@ -54,22 +76,28 @@ export class Loader<Key> {
 
   /** A run that need not wait starts within the call. */
   loadAsync(request: Request<Key>): Later<Outcome> {
-    const { counts } = this;
-    return this.whenGranted(this.backend.acquire(request.key, request), request, (grant) => {
-      this.count(grant, counts);
+    const known = this.failureOf(request);
+    if (known) return this.answerWithoutRun(request, known);
+    const { counts, backend } = this;
+    return this.whenGranted(backend.acquire(request.key, request), request, (grant) => {
+      // A run has failed while this call's question was on its way.
+      if (grant?.lease && backend.answersLater && this.failureOf(request))
+        return andThen(grant.lease.discard(undefined), () => this.loadAsync(request));
+      this.count(grant, request, counts);
       if (grant === undefined) return undefined;
       if ('failure' in grant) throw grant.failure.error;
       if (grant.found === undefined)
         return this.runAsync(grant.lease, request, request.callAsMade(), grant.old);
-      if (grant.lease)
-        markHandled(this.runAsync(grant.lease, request, forBackground(request.callAsMade(), this.settings)));
-      return grant.isStale ? { ...grant.found, isStale: true } : grant.found;
+      if (grant.lease) this.runInBackground(grant.lease, request);
+      return grant.staleness ? { ...grant.found, staleness: grant.staleness } : grant.found;
     });
   }
 
   refresh(request: Request<Key>): Later<Found> {
     return this.whenGranted(this.backend.acquireForRefresh(request.key), request, (lease) =>
-      this.settings.async ? this.runAsync(lease, request, request.callAsMade()) : this.run(lease, request),
+      this.settings.async
+        ? this.runAsync(lease, request, request.callAsMade(), REPLACED)
+        : this.run(lease, request, REPLACED),
     );
   }
 
@@ -77,10 +105,13 @@ export class Loader<Key> {
   runUncached({ self, args }: Call, isMiss: boolean): unknown {
     const { backend } = this;
     const fail = (error: unknown): never => {
-      backend.countUncached?.(false, true);
+      backend.count?.('errors');
       throw error;
     };
-    backend.countUncached?.(isMiss, false);
+    if (isMiss) {
+      backend.count?.('misses');
+      tell('on_call', this.wrapping, 'miss', args);
+    }
     if (this.settings.async)
       return (promising(this.fn).apply(self, args as unknown[]) as Promise<unknown>).catch(fail);
     let value: unknown;
@@ -99,18 +130,44 @@ export class Loader<Key> {
     return { kept: this.settings.copy === true ? blueprint : value, blueprint, life };
   }
 
-  private run(lease: Lease, request: Request<Key>, old?: Found): NonNullable<Outcome> {
+  private failureOf({ names }: Request<Key>): Failure | undefined {
+    return names && this.failures?.of(names);
+  }
+
+  /** While a failure is remembered, a call gets what the store has, since others may have fared better. */
+  private answerWithoutRun(request: Request<Key>, { error, isTransient }: Failure): Later<Outcome> {
+    const { backend, counts } = this;
+    const answer = backend.peekEvenOld?.(request.key) ?? backend.peek(request.key);
+    return this.whenGranted(answer, request, (found: (Found & { overdue?: number }) | undefined) => {
+      const overdue = found?.overdue ?? -Infinity;
+      const staleness = overdue < 0 ? undefined : 'atOnce';
+      const isServed = found && (overdue < 0 || (isTransient && this.policy.mayServeOld(overdue)));
+      backend.count?.('hits');
+      this.count(isServed ? { found, staleness } : { failure: { error } }, request, counts);
+      if (!isServed) throw error;
+      return { ...found, staleness };
+    });
+  }
+
+  private run(lease: Lease, request: Request<Key>, old: Found | undefined): NonNullable<Outcome> {
     const { self, args } = request.callAsMade();
+    const watched = request.names && this.failures?.watch(request.names);
     let result: Result;
     let isOutdated: boolean;
     let isOfRun = true;
     try {
       const value: unknown = this.fn.apply(self, args as unknown[]);
       isOfRun = false;
+      if (watched) this.succeed(watched);
       result = this.prepare(refusePromise(value), args);
       isOutdated = request.isOutdated();
     } catch (error) {
-      return this.recover(error, isOfRun, lease.release(error, isOfRun) as boolean, old);
+      if (isOfRun) {
+        const run = { lease, request, watched, args, old, isOutdated: () => request.isOutdated() };
+        return this.fail(run, error) as Found;
+      }
+      void lease.release(error, false);
+      throw error;
     }
     if (isOutdated) void lease.discard(result.kept);
     return { kept: result.kept, expires: isOutdated ? 0 : (lease.commit(result) as number) };
@@ -120,35 +177,77 @@ export class Loader<Key> {
     lease: Lease,
     request: Request<Key>,
     call: Call,
-    old?: Found,
+    old: Found | undefined,
   ): Promise<NonNullable<Outcome>> {
+    const watched = request.names && this.failures?.watch(request.names);
+    const args = forFailure(call, this.settings);
+    let haveArgumentsChanged: Watch | undefined;
     let result: Result;
     let isOutdated: boolean;
     let isOfRun = true;
     try {
       const running: unknown = this.fn.apply(call.self, call.args as unknown[]);
       lease.detach?.();
-      const haveArgumentsChanged = watchRun(call, this.wrapping);
+      haveArgumentsChanged = watchRun(call, this.wrapping);
       const value = await running;
       isOfRun = false;
+      if (watched) this.succeed(watched);
       isOutdated = haveArgumentsChanged?.() === true;
       // The next refresh in the background would fare no better, so the next call is made to wait for one.
       if (isOutdated && call.isBackground) await this.backend.delete(request.key);
       result = this.prepare(value, isOutdated ? undefined : call.args);
       isOutdated ||= request.isOutdated();
     } catch (error) {
-      return this.recover(error, isOfRun, await lease.release(error, isOfRun), old);
+      if (isOfRun) {
+        const isOutdated = (): boolean => haveArgumentsChanged?.() || request.isOutdated();
+        return this.fail({ lease, request, watched, args, old, isOutdated }, error);
+      }
+      await lease.release(error, false);
+      throw error;
     }
     if (isOutdated) await lease.discard(result.kept);
     return { kept: result.kept, expires: isOutdated ? 0 : await lease.commit(result) };
   }
 
+  private runInBackground(lease: Lease, request: Request<Key>): void {
+    const call = forBackground(request.callAsMade(), this.settings);
+    this.runAsync(lease, request, call, REPLACED).catch((error: unknown) =>
+      tell('on_error', this.wrapping, error, call.args),
+    );
+  }
+
+  /** A run that succeeds ends its key's failure. */
+  private succeed(watched: WatchedRun): void {
+    if (!watched.isOutdated) this.failures?.outdate(watched.names[0]);
+  }
+
   /** Gives the old value in place of a failure of the function, if it may. */
-  private recover(error: unknown, isOfRun: boolean, isUnchanged: boolean, old?: Found): NonNullable<Outcome> {
-    if (!isOfRun) throw error;
-    this.counts.errors++;
-    if (!isUnchanged || old === undefined || !this.policy.mayFallBack(realNow() - old.expires)) throw error;
-    return { ...old, isStale: true };
+  private fail(run: FailedRun<Key>, cause: unknown): Later<NonNullable<Outcome>> {
+    const { lease, watched, args, old } = run;
+    const failure = this.policy.judge(cause, args, run.isOutdated);
+    const { error, isTransient } = failure;
+    if (watched) this.failures?.end(watched, failure);
+    // Those who wait elsewhere are told only of a failure that their old value may cover.
+    return andThen(lease.release(error, isTransient), (isUnchanged) => {
+      this.counts.errors++;
+      if (!isUnchanged || old === undefined) throw error;
+      if (!isTransient) return this.dropOld(run, error);
+      if (!this.policy.mayFallBack(realNow() - old.expires)) throw error;
+      tell('on_error', this.wrapping, error, args);
+      return { ...old, staleness: 'afterFailure' };
+    });
+  }
+
+  /** Deletes the old value, which ends no failure, and then rejects with the run's error. */
+  private async dropOld({ request, watched }: FailedRun<Key>, error: unknown): Promise<never> {
+    if (watched) watched.ignoresChanges = true;
+    try {
+      await this.backend.delete(request.key);
+    } catch (fault) {
+      this.backend.complain?.(fault);
+    }
+    if (watched) watched.ignoresChanges = false;
+    throw error;
   }
 
   private whenGranted<T, U>(
@@ -161,12 +260,16 @@ export class Loader<Key> {
   }
 
   /** A call counts where it began, so one from before a clear does not show after it. */
-  private count(grant: Grant, counts: Loader<Key>['counts']): void {
-    if (grant?.found !== undefined) {
-      counts.hits++;
+  private count(grant: Grant, request: Request<Key>, counts: Loader<Key>['counts']): void {
+    if (grant === undefined) return;
+    let outcome: CallOutcome = 'hit';
+    if (grant.found !== undefined) {
       counts.remote_hits++;
-    } else if (grant?.lease !== undefined) counts.misses++;
-    else if (grant !== undefined) counts.hits++;
+      if (grant.staleness === 'atOnce') outcome = 'stale';
+    } else if (grant.lease !== undefined) outcome = 'miss';
+    if (outcome === 'miss') counts.misses++;
+    else counts.hits++;
+    if (this.settings.on_call) tell('on_call', this.wrapping, outcome, request.callAsMade().args);
   }
 }
 

@@ -1,6 +1,8 @@
 import type { Cache, Later, Wrapping } from '../cache/cache';
 import { type Call, partsOf } from '../cache/call';
 import { copyArguments } from '../cache/copy-arguments';
+import { withDeadline } from '../cache/deadline';
+import { tell } from '../cache/listeners';
 import type { Policy } from '../cache/policy';
 import { withMemoryCode } from '../engine/addon';
 import type { Engine } from '../engine/engine';
@@ -34,7 +36,7 @@ export class RemoteCache<Key> implements Cache {
     this.original = original;
     this.settings = settings;
     this.copies = new Copies(this, backend);
-    this.loader = new Loader(fn, this, policy, backend);
+    this.loader = new Loader(withDeadline(fn, this), this, policy, backend);
     this.copier = copierFor(settings.copy);
   }
 
@@ -48,7 +50,7 @@ export class RemoteCache<Key> implements Cache {
       },
     }[''];
     const general = settings.async ? promising(plain) : plain;
-    if (settings.key || settings.copy) return general;
+    if (settings.key || settings.copy || settings.on_call) return general;
     return {
       // Speed: a shared hit on "two integers → number" makes no array. `findDirect` finds only plain calls.
       ''(this: unknown, a: unknown, b: unknown, c: unknown): unknown {
@@ -97,13 +99,13 @@ export class RemoteCache<Key> implements Cache {
 
   delete(self: unknown, args: List): Later<boolean> {
     const { backend } = this;
-    return this.member(self, args, false, (call, offset) => backend.delete(backend.keyOf(offset, call)));
+    return this.member(self, args, false, (call, offset) => backend.delete(this.keyToChange(call, offset)));
   }
 
   set(self: unknown, args: List, value: unknown): Later<void> {
     const { backend, loader } = this;
     return this.member<void>(self, args, undefined, (call, offset) => {
-      const key = backend.keyOf(offset, call);
+      const key = this.keyToChange(call, offset);
       if (!backend.answersLater || !isPromise(value)) return backend.set(key, loader.prepare(value, args));
       const forTtl = this.policy.ttl ? copyArguments(args, this.settings) : args;
       return value.then((fulfilled) => backend.set(key, loader.prepare(fulfilled, forTtl)));
@@ -124,6 +126,7 @@ export class RemoteCache<Key> implements Cache {
   clear(): Later<void> {
     const cleared = this.backend.clear();
     this.copies.clear();
+    this.loader.failures?.outdate();
     this.loader.counts = noCounts();
     return cleared;
   }
@@ -142,7 +145,7 @@ export class RemoteCache<Key> implements Cache {
     const parts = partsOf(this.settings, self, args);
     const isPlain = this.isPlain(parts);
     const known = copies.at(isPlain ? copies.store.find(parts) : copies.store.cells.recall(parts));
-    if (known !== undefined) return this.hit(known);
+    if (known !== undefined) return this.hit(known, args);
 
     const call = { self, args, parts };
     const { scratch } = this.engine;
@@ -156,18 +159,20 @@ export class RemoteCache<Key> implements Cache {
         return this.load(this.requestFor(call, offset, deadline, cells), isPlain ? parts : offset);
       if (cells.keys.encoder.changeables === changeables)
         cells.remember(parts, scratch.sizeOf(offset), copy.slot);
-      return this.hit(copy);
+      return this.hit(copy, args);
     } finally {
       scratch.top = offset;
       scratch.trim();
     }
   }
 
-  private hit(copy: Copy): unknown {
+  /** It needs the arguments only with `on_call`. */
+  private hit(copy: Copy, args?: List): unknown {
     this.loader.counts.hits++;
     this.copies.store.use(copy.slot);
     this.backend.noteHit?.(copy);
     this.backend.noteReuse?.(copy.key as Key);
+    if (args && this.settings.on_call) tell('on_call', this, 'hit', args);
     if (this.copier !== undefined || !this.settings.async) return this.present(copy.kept);
     return (copy.promise ??= lastingPromise(copy.kept));
   }
@@ -176,12 +181,7 @@ export class RemoteCache<Key> implements Cache {
     const { copies, loader } = this;
     const names = this.backend.namesOf?.(request.key);
     const earlier = names && copies.loadFor(names);
-    if (earlier?.promise !== undefined) {
-      loader.counts.hits++;
-      earlier.callers++;
-      this.backend.noteReuse?.(earlier.key as Key);
-      return this.presentLater(earlier.promise);
-    }
+    if (earlier?.promise !== undefined) return this.join(request, earlier, earlier.promise);
     const copy = copies.begin(request.key, names);
     let outcome: Later<Outcome>;
     try {
@@ -210,8 +210,23 @@ export class RemoteCache<Key> implements Cache {
     return this.presentLater(copy.promise);
   }
 
+  /** Shares an earlier call's load. Only its end shows whether that gives an old value. */
+  private join(request: Request<Key>, earlier: Copy, loaded: Promise<unknown>): Promise<unknown> {
+    this.loader.counts.hits++;
+    earlier.callers++;
+    this.backend.noteReuse?.(earlier.key as Key);
+    if (!this.settings.on_call) return this.presentLater(loaded);
+    request.saveArguments(this.settings);
+    return this.presentLater(loaded).finally(() =>
+      tell('on_call', this, earlier.staleness === 'atOnce' ? 'stale' : 'hit', request.callAsMade().args),
+    );
+  }
+
   private end(copy: Copy, key: LocalKey | undefined, outcome: Outcome): Outcome {
-    if (outcome?.isStale) this.loader.counts.stale += copy.callers;
+    if (outcome?.staleness) {
+      copy.staleness = outcome.staleness;
+      this.loader.counts.stale += copy.callers;
+    }
     // That promise holds its first caller's AsyncLocalStorage store.
     copy.promise = undefined;
     this.copies.keep(copy, key, outcome);
@@ -251,7 +266,16 @@ export class RemoteCache<Key> implements Cache {
   ): Request<Key> {
     // This comes before `keyOf`, which may ask for tags and so write other keys.
     const hasStateChanged = keys.watchState();
-    return new Request(call, this.backend.keyOf(offset, call), hasStateChanged, deadline);
+    const key = this.backend.keyOf(offset, call);
+    return new Request(call, key, hasStateChanged, deadline, this.loader.failures?.namesOf(key, offset));
+  }
+
+  /** The key of a delete or a set, either of which ends its failure. */
+  private keyToChange(call: Call, offset: Offset): Key {
+    const { failures } = this.loader;
+    const key = this.backend.keyOf(offset, call);
+    failures?.outdate(failures.namesOf(key, offset)[0]);
+    return key;
   }
 
   /** Whether the copy can be found by the parts themselves, with no key written. */

@@ -16,6 +16,8 @@ export class Request<Key> implements Patience {
     readonly key: Key,
     private readonly hasStateChanged: Watch | undefined,
     public deadline: number | undefined,
+    /** With `error_ttl`: the names under which a failure is remembered. */
+    readonly names: readonly string[] | undefined,
   ) {}
 
   /** The call has to wait, and its caller may change the arguments before the function gets them. */

@@ -4,7 +4,7 @@ import { giveIds } from '../keys/identity';
 import { KeyBuilder } from '../keys/key-builder';
 import { Large } from '../keys/large-parts';
 import { Snapshot } from '../keys/snapshots';
-import { Few, firstOf, listOf } from '../keys/tuples';
+import { Few, firstOf, listOf, modeOf } from '../keys/tuples';
 import { epoch } from '../support/epoch';
 import { isObject } from '../support/kinds';
 import type { Wrapping } from '../cache/cache';
@@ -55,6 +55,7 @@ export class CellIndex {
     try {
       const found = keys.write(key, parts, reserves) ? this.locateWritten(reserves, key) : Slot.None;
       if (found < 0) holds.attach(-found, mark);
+      if (found < 0) this.noteKey(-found, parts);
       // Where nothing is changeable, only a large part is held.
       if (found > 0 && encoder.changeables === changeables)
         this.remember(parts, holds.mark() > mark ? Large.Cells : scratch.sizeOf(key), found);
@@ -69,14 +70,16 @@ export class CellIndex {
   /** As `locate`, for a tuple of a large store. Most need no rules to be written. */
   locateTuple(reserves: boolean, count: number, a: unknown, b?: unknown, c?: unknown): Lookup {
     const { scratch, store } = this;
+    let found: Lookup;
     if (count === 1 && isSmallInteger(a)) {
       const integers = (this.integers ??= new IntegerTable());
       const slot = integers.find(a);
-      return !reserves ? slot : slot === Slot.None ? -integers.add(store.reserve(), a) : store.use(slot);
-    }
-    if (count <= Few.Most && scratch.writeShortKey(count, a, b, c))
-      return this.locateWritten(reserves, scratch.top);
-    return this.locate(reserves, listOf(count, a, b, c));
+      found = !reserves ? slot : slot === Slot.None ? -integers.add(store.reserve(), a) : store.use(slot);
+    } else if (count <= Few.Most && scratch.writeShortKey(count, a, b, c)) {
+      found = this.locateWritten(reserves, scratch.top);
+    } else return this.locate(reserves, listOf(count, a, b, c));
+    if (found < 0) store.order?.noteKey?.(-found, listOf(count, a, b, c), 'identity');
+    return found;
   }
 
   /** As `locate`, for a key that has been written. */
@@ -137,5 +140,12 @@ export class CellIndex {
     // The addon frees the last key that was removed only at its next call, so the large parts go first.
     this.keys.holds.release(slot);
     this.table.remove(slot);
+  }
+
+  /** The order runs user code, whose own keys must not take the place of the identities that this one has left. */
+  private noteKey(slot: Slot, parts: readonly unknown[]): void {
+    const { identities } = this.keys;
+    this.store.order?.noteKey?.(slot, parts, modeOf(this.owner.settings));
+    this.keys.identities = identities;
   }
 }

@@ -19,6 +19,8 @@ export class Deadlines<Value> {
   constructor(
     private readonly store: Slots,
     private readonly dueOf: (value: Value) => number,
+    /** Whether a value's time can be put off without a call of `add`. */
+    private readonly mayBePutOff = false,
   ) {}
 
   add(slot: Slot, due: number): void {
@@ -37,7 +39,9 @@ export class Deadlines<Value> {
     do this.list(4 * steps);
     while (this.store.order && this.firstUnlisted < Infinity && this.heap.soonest > now);
     for (let slot; steps-- > 0 && (slot = this.heap.takeDue(now)) !== undefined;) {
-      if (this.dueAt(slot) <= now) visit(this.store.values[slot] as Value, slot);
+      const due = this.dueAt(slot);
+      if (due <= now) visit(this.store.values[slot] as Value, slot);
+      else if (this.mayBePutOff) this.add(slot, due);
     }
     if (this.firstUnlisted === Infinity) this.soonest = this.heap.soonest;
   }

@@ -52,4 +52,10 @@ export class LruOrder implements Order {
   victim(): Slot {
     return this.links[1];
   }
+
+  slots(): Slot[] {
+    const slots: Slot[] = [];
+    for (let slot = Slot.None; (slot = this.links[(slot << 1) | 1]) !== Slot.None;) slots.push(slot);
+    return slots;
+  }
 }

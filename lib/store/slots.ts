@@ -1,4 +1,5 @@
 import { Slot } from '../engine/engine';
+import { min } from '../support/built-ins';
 import type { DisposeReason as Reason } from '../types';
 import type { Order } from './order';
 import { Overlaps } from './overlaps';
@@ -36,7 +37,7 @@ export abstract class Slots {
   private cursor = Slot.None;
 
   constructor(
-    protected readonly capacity: number,
+    protected capacity: number,
     public order: Order | undefined,
     private readonly observer: Observer | undefined,
   ) {}
@@ -84,6 +85,12 @@ export abstract class Slots {
     const slot = this.order === undefined ? this.nextInTurn() : this.order.victim();
     this.evictions++;
     this.remove(slot, 'evicted');
+  }
+
+  /** Gives a store that has an order a new bound. */
+  resize(maxsize: number): void {
+    this.capacity = min(maxsize, Slot.Most);
+    while (this.size > this.capacity) this.evict();
   }
 
   /** Drops a slot's entry, and its refreshes. Calls that are running for its key may still store theirs. */

@@ -19,6 +19,7 @@ import { isObject } from '../support/kinds';
 import { CellIndex } from './cell-index';
 import { LruOrder } from './lru-order';
 import { MapIndex } from './map-index';
+import { S3FifoOrder } from './s3-fifo-order';
 import { type Lookup, type Observer, Slots } from './slots';
 import { Crowd, TupleTable, isInteger } from './tuple-table';
 
@@ -43,9 +44,11 @@ export class Store extends Slots {
   private tuples: TupleTable | undefined = undefined;
   private lazyCells: CellIndex | undefined = undefined;
   private isLarge = false;
+  /** Whether short keys can go straight to the engine: the store is large, and the order needs no key. */
+  private takesShortKeys = false;
   /** The state is part of every key, and only cells can hold it. */
   private readonly hasState: boolean;
-  /** Whether a lone object needs no rules to go into the MapIndex. */
+  /** Whether a lone object can go straight into the MapIndex: it needs no rules, and the order no key. */
   private readonly takesObjects: boolean;
 
   constructor(
@@ -54,9 +57,14 @@ export class Store extends Slots {
     observer?: Observer,
   ) {
     const capacity = min(maxsize ?? Slot.Most, Slot.Most);
-    super(capacity, maxsize === null ? undefined : new LruOrder(capacity), observer);
+    const isLru = owner.settings.policy !== 's3-fifo';
+    super(
+      capacity,
+      maxsize === null ? undefined : isLru ? new LruOrder(capacity) : new S3FifoOrder(),
+      observer,
+    );
     this.hasState = owner.settings.state !== undefined;
-    this.takesObjects = holdsAnyObject(owner.settings);
+    this.takesObjects = isLru && holdsAnyObject(owner.settings);
   }
 
   get cells(): CellIndex {
@@ -109,7 +117,7 @@ export class Store extends Slots {
 
   findOrReserveFew(count: number, a: unknown, b: unknown, c: unknown): Lookup {
     // Speed: `locate` would end here too, but is not inlined in "edit distance, one table of 90,000".
-    if (this.isLarge && this.owner.engine.scratch.writeShortKey(count, a, b, c))
+    if (this.takesShortKeys && this.owner.engine.scratch.writeShortKey(count, a, b, c))
       return this.cells.locateWritten(true, this.owner.engine.scratch.top);
     const slot = this.findDirectFew(count, a, b, c);
     return slot === Slot.None ? this.locate(true, count, a, b, c) : this.use(slot);
@@ -125,9 +133,14 @@ export class Store extends Slots {
     return this.findDirect(args) || this.locateList(false, args);
   }
 
+  override resize(maxsize: number): void {
+    if (this.tuples) this.tuples.isForGood = maxsize <= Crowd.Others;
+    super.resize(maxsize);
+  }
+
   override close(): void {
     const { lazyCells } = this;
-    this.isLarge = false;
+    this.isLarge = this.takesShortKeys = false;
     this.map = this.tuples = this.lazyCells = undefined;
     this.nullary = Slot.None;
     super.close();
@@ -194,9 +207,13 @@ export class Store extends Slots {
     if (isForMap && this.values.length > InMap.Most) return this.cells.locate(reserves, [a]);
     if (!isForMap && count > 0 && this.isLarge) return this.cells.locateTuple(reserves, count, a, b, c);
     if (!reserves || this.isClosed) return Slot.None;
-    if (isForMap) return -(this.map ??= new MapIndex()).add(this.reserve(), a);
-    if (count === 0) return -(this.nullary = this.reserve());
-    return -(this.tuples ?? this.createTuples(listOf(count, a, b, c))).add(this.reserve(), a, b, c);
+    const slot = isForMap
+      ? (this.map ??= new MapIndex()).add(this.reserve(), a)
+      : count === 0
+        ? (this.nullary = this.reserve())
+        : (this.tuples ?? this.createTuples(listOf(count, a, b, c))).add(this.reserve(), a, b, c);
+    this.order?.noteKey?.(slot, listOf(count, a, b, c), 'identity');
+    return -slot;
   }
 
   private createTuples(first: List): TupleTable {
@@ -214,7 +231,7 @@ export class Store extends Slots {
         ? (this.map ??= new MapIndex()).add(slot, args[0])
         : this.cells.adopt(args, slot),
     );
-    if (this.isLarge) this.tuples = undefined;
+    if (this.isLarge) [this.tuples, this.takesShortKeys] = [undefined, !this.order?.noteKey];
     return this.isLarge;
   }
 }

@@ -111,7 +111,7 @@ export class TupleTable {
   private strain = 0;
 
   /** Unless it `isForGood`, it also gets crowded by its size. */
-  constructor(private readonly isForGood: boolean) {}
+  constructor(public isForGood: boolean) {}
 
   // One look-up for each common kind of call, so that each is small enough to be inlined, and its comparison sees
   // one type. Speed: "hit, one integer" and "hit, one short string". A miss leaves its hash for `add`.

@@ -1,7 +1,11 @@
 import type { ErrorCode } from '../types';
 
 export function failure(code: ErrorCode, message: string): Error {
-  const Class = /OUT_OF/.test(code) ? RangeError : /TIMEOUT|STORE|INTERNAL/.test(code) ? Error : TypeError;
+  const Class = /OUT_OF/.test(code)
+    ? RangeError
+    : /TIMEOUT|DEADLINE|STORE|INTERNAL/.test(code)
+      ? Error
+      : TypeError;
   return Object.assign(new Class(message), { code });
 }
 
@@ -9,7 +13,7 @@ export const invalidArgument = (message: string): Error => failure('ERR_FASTCACH
 export const invalidOption = (message: string): Error => failure('ERR_FASTCACHE_INVALID_OPTION', message);
 
 type WarningCode =
-  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE' | 'DUPLICATE_NAME' | 'ARGUMENT_CHANGED'}`;
+  `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE' | 'DUPLICATE_NAME' | 'ARGUMENT_CHANGED' | 'LISTENER' | 'DISABLED'}`;
 
 export function warn(code: WarningCode, message: string): void {
   const host: Partial<NodeJS.Process> | undefined = globalThis.process;

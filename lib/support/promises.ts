@@ -73,7 +73,11 @@ export function follow(
   rejected?: Reaction,
 ): Promise<unknown> | undefined {
   const derived = derive(promise, fulfilled, rejected);
-  if (!isObject(derived)) return undefined;
+  return isObject(derived) ? withPropertiesOf(derived, promise) : undefined;
+}
+
+/** Gives `derived` what another promise has beyond being one. */
+export function withPropertiesOf(derived: Promise<unknown>, promise: Promise<unknown>): Promise<unknown> {
   // The last two prototypes are those of all promises and of all objects.
   for (let holder: object = promise; !isNearRoot(holder); holder = getPrototypeOf(holder) as object) {
     for (const name of Reflect.ownKeys(holder)) forward(derived, name, holder, promise);

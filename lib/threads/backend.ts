@@ -145,8 +145,8 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
     };
   }
 
-  countUncached(isMiss: boolean, isError: boolean): void {
-    core.countUncached(this.handle.id, isMiss, isError);
+  count(count: 'hits' | 'misses' | 'errors'): void {
+    core.countUncached(this.handle.id, count === 'hits', count === 'misses', count === 'errors');
   }
 
   private begin(key: Offset, flags: number): Status {
@@ -184,11 +184,11 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
         // After a run has failed, the core says when it stops waiting for those who are ahead in line.
         const looksAgainAt = realNow() + reply[Reply.TimeLeft];
         if (this.timeout > 0) await this.handle.timer.sleep(ticket, Math.min(looksAgainAt, givesUpAt()));
-        if (waiters.outcome) return waiters.outcome();
+        if (waiters.outcome) return waiters.outcome;
         status = checked(core.wait(ticket, timeUntil(givesUpAt())));
       }
       const grant = this.grantAfterWait(status, ticket, flight);
-      if (status === Status.Found) waiters.outcome = () => grant;
+      if (status === Status.Found) waiters.outcome = grant;
       if (status === Status.Run) waiters.nextTakeOver = realNow() + this.timeout;
       return grant;
     } finally {

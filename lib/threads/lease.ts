@@ -71,7 +71,7 @@ export class AsyncLease extends BlockingLease {
     const isLocked = (stores: boolean): boolean =>
       send(context, blueprint, (value) => core.finish(ticket, value, Math.max(0, life), stores)) ===
       Status.Locked;
-    this.share(() => ({ found: { kept, expires: 0 } }));
+    this.share({ found: { kept, expires: 0 } });
     try {
       if (isLocked(true)) {
         await context.handle.timer.sleep(ticket, realNow() + context.timeout);
@@ -85,21 +85,19 @@ export class AsyncLease extends BlockingLease {
   }
 
   override discard(kept: unknown): void {
-    this.share(() => ({ found: { kept, expires: 0 } }));
+    this.share({ found: { kept, expires: 0 } });
     super.discard(kept);
     this.end();
   }
 
   override release(error: unknown, isOfRun: boolean): boolean {
-    this.share(() => {
-      throw error;
-    });
+    this.share({ failure: { error } });
     super.release(error, isOfRun);
     this.end();
     return false;
   }
 
-  private share(outcome: () => Grant): void {
+  private share(outcome: Grant): void {
     this.waiters.share(this.flight, outcome);
   }
 

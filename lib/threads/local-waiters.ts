@@ -4,7 +4,7 @@ import type { Grant } from '../remote/backend';
 export interface LocalWaiters {
   size: number;
   /** Set once this thread has the flight's outcome, which they all share, as on an unshared cache. */
-  outcome: (() => Grant) | undefined;
+  outcome: Grant;
   /** When the next of them may run the function beside a runner that is slow. */
   nextTakeOver: number;
 }
@@ -24,7 +24,7 @@ export class WaitersByFlight {
   }
 
   /** They see the outcome when the core wakes them. Calls that come later do not. */
-  share(flight: number, outcome: () => Grant): void {
+  share(flight: number, outcome: Grant): void {
     const waiters = this.byFlight.get(flight);
     if (waiters !== undefined) waiters.outcome = outcome;
     this.byFlight.delete(flight);

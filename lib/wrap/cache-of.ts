@@ -2,7 +2,7 @@ import { describe } from '../support/describe';
 import { failure } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { clearMember, definitionsOf } from './inheritance';
-import { cacheBehind, createMembers, splitterOf } from './members';
+import { cacheBehind, createMembers, listEntries, splitterOf } from './members';
 import type { CacheOf } from '../types';
 
 /** The `cache_*` members of a cached function or of a decorated member, typed. */
@@ -23,5 +23,6 @@ export const cache_of = function (target: unknown, name?: PropertyKey): unknown 
   return {
     ...createMembers(cache, (given) => [target, given]),
     cache_clear: () => clearMember(target, name, found.member),
+    cache_entries: () => listEntries(cache).flatMap(([self, ...pair]) => (self === target ? [pair] : [])),
   };
 } as CacheOf;

@@ -1,4 +1,4 @@
-import type { Cache } from '../cache/cache';
+import type { Cache, Listed } from '../cache/cache';
 import { checkTags } from '../cache/policy';
 import { defineProperty, hasOwn, isArray } from '../support/built-ins';
 import { describe } from '../support/describe';
@@ -74,7 +74,21 @@ const MEMBERS: { [Name in keyof Members]: (cache: Cache, split: Splitter) => Mem
       throw invalidArgument(`cache_lock takes a function, not ${describe(callback)}.`);
     return cache.lock ? cache.lock(callback) : callback();
   },
+  cache_resize: (cache) => (maxsize) => {
+    if (cache.settings.store !== 'memory' || !cache.settings.maxsize)
+      throw invalidArgument("cache_resize needs an unshared cache in memory, with a 'maxsize' above 0.");
+    if (!Number.isInteger(maxsize) || maxsize <= 0)
+      throw invalidArgument(`cache_resize takes an integer above 0, not ${describe(maxsize)}.`);
+    cache.resize?.(maxsize);
+  },
+  cache_entries: (cache) => () =>
+    listEntries(cache).map(([self, args, value]) => [cache.settings.method ? [self, ...args] : args, value]),
 };
+
+export function listEntries(cache: Cache): Listed[] {
+  if (cache.settings.keep_args && cache.list) return cache.list();
+  throw invalidArgument("cache_entries needs an unshared cache in memory, with the option 'keep_args'.");
+}
 
 export const splitterOf = (cache: Cache): Splitter =>
   cache.settings.method ? receiverFirst : withoutReceiver;

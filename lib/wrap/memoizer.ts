@@ -1,16 +1,19 @@
 import type { Cache } from '../cache/cache';
+import { withDeadline } from '../cache/deadline';
 import type { Engine } from '../engine/engine';
 import { EntryCache } from '../local/entry-cache';
 import { OwnedCache } from '../local/owned-cache';
 import { PlainCache } from '../local/plain-cache';
 import { forFunction, forMethod, readOptions } from '../options/check';
 import { type Settings, defaultsFor } from '../options/settings';
+import { isDisabled } from '../support/disabled';
 import { failure, invalidArgument, invalidOption } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { promising } from '../support/promises';
 import type { AnyFunction, Memoizer } from '../types';
 import { createCachedFunction } from './cached-function';
 import { decorate, isDecoratorCall } from './decorators';
+import { createDisabledCache } from './disabled-cache';
 import { examine, isThenable } from './examine';
 
 /** What sets `clru_cache` and `memoize` apart. */
@@ -39,10 +42,11 @@ function createCache(
   isAsync: boolean,
   run = original,
 ): Cache {
-  if (settings.store === 'threads') return runtime.share(original, settings, run);
+  if (settings.store === 'threads' && !isDisabled) return runtime.share(original, settings, run);
   const { engine } = runtime;
   const { needsEntries, method, weak } = settings;
-  const fn = settings.async && !isAsync ? promising(run) : run;
+  const fn = withDeadline(settings.async && !isAsync ? promising(run) : run, { engine, original, settings });
+  if (isDisabled) return createDisabledCache({ engine, original, settings }, fn);
   if (!needsEntries && !method && !weak) return new PlainCache(engine, original, settings, fn);
   const Class = !needsEntries && OwnedCache.serves(settings) ? OwnedCache : EntryCache;
   return new Class(engine, original, settings, fn);

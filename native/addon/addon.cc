@@ -14,7 +14,7 @@ namespace fastcache {
 namespace {
 
 // Changes whenever a layout or a signature does, so that a stale binary is refused.
-constexpr const char* kProtocol = "fastcache/5";
+constexpr const char* kProtocol = "fastcache/6";
 
 // Any export may answer with one of these.
 constexpr std::int32_t kBadCall = -1;

@@ -144,7 +144,7 @@ double SharedCaches::Count(const Napi::CallbackInfo& info) {
 }
 
 double SharedCaches::CountUncached(const Napi::CallbackInfo& info) {
-  HandleOf(info[0]).CountUncached(FlagOf(info[1]) ? 1 : 0, FlagOf(info[2]) ? 1 : 0);
+  HandleOf(info[0]).CountUncached(FlagOf(info[1]), FlagOf(info[2]), FlagOf(info[3]));
   return Code(Status::kDone);
 }
 

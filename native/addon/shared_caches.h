@@ -62,7 +62,7 @@ class SharedCaches {
   double Delete(const Napi::CallbackInfo& info);         // (handle, key)
   double Clear(const Napi::CallbackInfo& info);          // (handle)
   double Count(const Napi::CallbackInfo& info);          // (handle)
-  double CountUncached(const Napi::CallbackInfo& info);  // (handle, is_miss, is_error)
+  double CountUncached(const Napi::CallbackInfo& info);  // (handle, is_hit, is_miss, is_error)
   double MergeHits(const Napi::CallbackInfo& info);      // (handle)
   double WithLock(const Napi::CallbackInfo& info);       // (handle, callback)
 

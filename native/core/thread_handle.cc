@@ -344,10 +344,11 @@ Counts ThreadHandle::Count() {
   }
 }
 
-void ThreadHandle::CountUncached(std::int64_t misses, std::int64_t errors) {
+void ThreadHandle::CountUncached(bool is_hit, bool is_miss, bool is_error) {
   const MutexScope scope(*this, MutexScope::kToLook);
-  cache_.misses_ += misses;
-  cache_.errors_ += errors;
+  if (is_hit) ++cache_.merged_hits_;
+  if (is_miss) ++cache_.misses_;
+  if (is_error) ++cache_.errors_;
 }
 
 void ThreadHandle::MergeHits() { const MutexScope scope(*this, MutexScope::kToChange); }

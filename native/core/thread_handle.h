@@ -82,7 +82,7 @@ class ThreadHandle {
   Counts Count();
 
   // For calls that run without a key.
-  void CountUncached(std::int64_t misses, std::int64_t errors);
+  void CountUncached(bool is_hit, bool is_miss, bool is_error);
 
   // Merges the mailbox's hits into the cache's order and counts.
   void MergeHits();

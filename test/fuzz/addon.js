@@ -134,7 +134,7 @@ function argumentsFor(session) {
       set: [handle, offset, offset, timeout],
       erase: [handle, offset],
     },
-    ...{ clear: [small], count: [handle], countUncached: [handle, flag, flag], mergeHits: [handle] },
+    ...{ clear: [small], count: [handle], countUncached: [handle, flag, flag, flag], mergeHits: [handle] },
     withLock: [handle, () => () => [step(session), draw(4) || assert.fail('planned')]],
   };
 }

@@ -15,7 +15,7 @@ describe.each([
   const members = useMembers(clientName);
 
   const store = {
-    refuses: ['state', 'timeout'],
+    refuses: ['state', 'timeout', 'max_idle', 'policy', 'keep_args'],
     kind: 'redis',
     async memoize(fn, options) {
       fleet = await members.join(server);
@@ -25,7 +25,7 @@ describe.each([
     },
     async drain() {
       // A step of the script may lead to another.
-      for (let step = 0; step < 3; step++) {
+      for (let step = 0; step < 6; step++) {
         await new Promise(setImmediate);
         await Promise.all((fleet.client.nodes?.() ?? [fleet.client]).map((node) => node.ping()));
       }

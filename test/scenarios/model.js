@@ -21,6 +21,9 @@ const CHOICES = {
   tags: some((id) => [`id:${id}`]),
   stale_while_revalidate: some(600_000),
   stale_if_error: some(600_000),
+  deadline: some(600_000),
+  error_ttl: some(undefined, 600_000, (error) => (error % 2) * 600_000),
+  transient: some(undefined, (error) => error % 5 < 3),
 };
 
 const TYPES = {
@@ -45,9 +48,10 @@ const steps = fc.array(
 const isAnswered = (step) => 'result' in step || 'error' in step;
 const isRefresh = (step) => step.type === 'cache_refresh' || isAnswered(step);
 
-/** The manual has these three. `runs` are those under way for the step's key. */
+/** The manual has each of these. `runs` are those under way for the step's key. */
 function isKnownDifference(kind, f, type, runs, seen) {
-  const { ttl_function, stale_while_revalidate } = f.cache_parameters();
+  const { ttl_function, stale_while_revalidate, error_ttl, transient } = f.cache_parameters();
+  if (type === 'cache_refresh' && (error_ttl || transient) && runs.length > 0) return true;
   // Memory gives up the refresh of a value that lasted 1 ms at once, and Redis only after 100 ms.
   const isImpatient = ttl_function && stale_while_revalidate && runs.some((run) => isRefresh(run.step));
   if (type === 'call' && kind === 'redis' && isImpatient) return true;
@@ -61,9 +65,11 @@ function isKnownDifference(kind, f, type, runs, seen) {
 
 /** Gives what each step has led to. The runs that are left hang until the story is over. */
 async function play(wrap, story, kind, drain) {
-  const [pending, seen] = [[], []];
+  const [pending, seen, heard] = [[], [], []];
+  const listen = (...news) => heard.push(news.join(' '));
   const f = await wrap(
     async (id) => pending[pending.push({ ...deferred(), id, step: seen.at(-1) }) - 1].promise,
+    { on_call: listen, on_error: listen },
   );
   for (const [at, { type, n }] of story.entries()) {
     const note = { type };
@@ -92,7 +98,7 @@ async function play(wrap, story, kind, drain) {
   // Redis counts a call that waits only once it is answered.
   for (; pending.length > 0; await drain()) pending.shift().resolve(2);
   const { hits, misses, errors, stale } = f.cache_stats();
-  return { whileHung, seen, hits, misses, errors, stale };
+  return { whileHung, seen, hits, misses, errors, stale, heard: heard.sort() };
 }
 
 /** Defines the test for a store, as play.js describes one. */
@@ -102,12 +108,18 @@ function playModel(store, stories) {
     const property = fc.asyncProperty(
       fc.record(Object.fromEntries(choices)),
       steps,
-      async (options, story) => {
-        const inMemory = (fn) => memoize(fn, { ...options, timeout: undefined });
+      fc.boolean(),
+      async (chosen, story, listens) => {
+        const hasWindow = chosen.stale_while_revalidate || chosen.stale_if_error;
+        const optionsWith = (listeners) => ({
+          ...chosen,
+          ...(listens && listeners),
+          transient: hasWindow && chosen.transient,
+        });
+        const inMemory = (fn, listeners) => memoize(fn, { ...optionsWith(listeners), timeout: undefined });
+        const outside = (fn, listeners) => store.memoize(fn, optionsWith(listeners));
         const expected = await play(inMemory, story, store.kind, () => new Promise(setImmediate));
-        expect(await play((fn) => store.memoize(fn, options), story, store.kind, store.drain)).toEqual(
-          expected,
-        );
+        expect(await play(outside, story, store.kind, store.drain)).toEqual(expected);
       },
     );
     await fc.assert(property, {

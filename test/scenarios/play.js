@@ -22,9 +22,12 @@ const outcome = async (action) => {
 
 /** Caches an async function whose runs a scenario settles itself. The short tools all use the key 1. */
 async function toolsFor(store, options) {
-  const runs = [];
+  const [runs, heard] = [[], []];
+  // A scenario gives `true` for a listener, and finds what that was told in `heard`.
+  const listen = (...news) => heard.push(news.map((item) => item?.code ?? item).join(' '));
+  const listeners = ['on_call', 'on_error'].filter((name) => options[name]).map((name) => [name, listen]);
   const fn = async (...args) => runs[runs.push({ ...deferred(), args }) - 1].promise;
-  const f = await store.memoize(fn, options);
+  const f = await store.memoize(fn, { ...options, ...Object.fromEntries(listeners) });
   const started = (at) => until(() => runs[at]);
   const settle = (at, how) => async (value) => {
     await started(at);
@@ -36,6 +39,7 @@ async function toolsFor(store, options) {
   return {
     f,
     runs,
+    heard,
     run: (at) => ({ started: () => started(at), gives: settle(at, 'resolve'), fails: settle(at, 'reject') }),
     call: () => outcome(() => f(1)),
     refresh: () => outcome(() => f.cache_refresh(1)),
@@ -62,7 +66,7 @@ function playScenarios(store) {
       if (refused !== undefined) {
         test(`${name}: refused`, async () => {
           await expect(toolsFor(store, options)).rejects.toEqual(
-            errorWith('INVALID_OPTION', /does not work/),
+            errorWith('INVALID_OPTION', /does not work|needs 'stale/),
           );
         });
         continue;

@@ -542,6 +542,283 @@ const oldValues = {
   })),
 };
 
+const DEADLINE = 'rejected: ERR_FASTCACHE_DEADLINE';
+
+const deadlines = {
+  'a run that hangs fails its callers, frees its key, and is not stored late': {
+    options: { deadline: 300 },
+    async play({ call, run, peek }) {
+      const failed = await Promise.all([call(), call()]);
+      await run(0).gives('late');
+      const afterLate = await peek();
+      const again = call();
+      await run(1).gives('a');
+      return [failed, afterLate, await again];
+    },
+    expected: [[DEADLINE, DEADLINE], undefined, 'a'],
+    counts: { runs: 2, hits: 1, misses: 2, errors: 1 },
+  },
+  'a late rejection is no second error': {
+    options: { deadline: 20 },
+    async play({ call, run }) {
+      const failed = await call();
+      await run(0).fails('late');
+      return failed;
+    },
+    expected: DEADLINE,
+    counts: { errors: 1 },
+  },
+  'a refresh has the deadline too': {
+    options: { deadline: 20 },
+    async play({ set, refresh, peek }) {
+      await set('stored');
+      return [await refresh(), await peek()];
+    },
+    expected: [DEADLINE, 'stored'],
+  },
+  'the old value covers a run that hangs': {
+    options: { ...FALLING_BACK, deadline: 20, on_error: true },
+    async play({ expire, call, heard }) {
+      await expire('old');
+      return [await call(), heard];
+    },
+    expected: ['old', ['ERR_FASTCACHE_DEADLINE 1']],
+  },
+};
+
+const REMEMBERING = { error_ttl: MINUTE };
+const ONLY_DOWN = { transient: (error) => error === 'down' };
+
+const rememberedFailures = {
+  'calls get the same error, count as hits, and run nothing': {
+    options: REMEMBERING,
+    async play({ f, call, run, peek }) {
+      const [first] = await Promise.all([call(), run(0).fails('down')]);
+      return [first, await call(), await Promise.all([call(), call()]), await f.cache_has(1), await peek()];
+    },
+    expected: ['rejected: down', 'rejected: down', Array(2).fill('rejected: down'), false, undefined],
+    counts: { runs: 1, hits: 3, misses: 1, errors: 1 },
+  },
+  'the function runs again afterwards, and other keys run meanwhile': {
+    options: { error_ttl: (error, key) => (error === 'down' && key === 1 ? 200 : 0) },
+    async play({ f, call, run, sleep }) {
+      await Promise.all([call(), run(0).fails('down')]);
+      const [other] = await Promise.all([f(2), run(1).gives('two')]);
+      await sleep(210);
+      await Promise.all([call(), run(2).fails('not remembered')]);
+      return [other, (await Promise.all([call(), run(3).gives('a')]))[0]];
+    },
+    expected: ['two', 'a'],
+  },
+  ...each(CHANGES, (change, options, make) => ({
+    [`${change} ends a failure`]: {
+      options: { ...REMEMBERING, ...options },
+      async play({ f, call, run }) {
+        await Promise.all([call(), run(0).fails('down')]);
+        await make(f);
+        return (await Promise.all([call(), run(1).gives('a')]))[0];
+      },
+      expected: 'a',
+    },
+    [`after ${change}, an earlier run's failure is not remembered`]: {
+      options: { ...REMEMBERING, ...options },
+      async play({ f, call, run }) {
+        const first = call();
+        await run(0).started();
+        await make(f);
+        await Promise.all([first, run(0).fails('down')]);
+        return (await Promise.all([call(), run(1).gives('a')]))[0];
+      },
+      expected: 'a',
+    },
+  })),
+  'a set ends a failure, and so does a refresh that succeeds': {
+    options: { ...REMEMBERING, ttl: OLD_EXPIRES },
+    async play({ call, refresh, expire, run, sleep }) {
+      await Promise.all([call(), run(0).fails('down')]);
+      await expire('old');
+      const [afterSet] = await Promise.all([call(), run(1).fails('down again')]);
+      await Promise.all([refresh(), run(2).gives('old')]);
+      await sleep(5);
+      return [afterSet, (await Promise.all([call(), run(3).gives('a')]))[0]];
+    },
+    expected: ['rejected: down again', 'a'],
+  },
+  'failures count against maxsize': {
+    options: { ...REMEMBERING, maxsize: 2 },
+    async play({ f, outcome, run }) {
+      for (const key of [0, 1, 2]) await Promise.all([outcome(() => f(key)), run(key).fails('down')]);
+      return [await outcome(() => f(2)), (await Promise.all([f(0), run(3).gives('a')]))[0]];
+    },
+    expected: ['rejected: down', 'a'],
+  },
+  ...each(
+    [
+      ['stale_while_revalidate', REVALIDATING],
+      ['stale_if_error', FALLING_BACK],
+    ],
+    (window, options) => ({
+      [`under ${window}, calls get the old value and run nothing`]: {
+        options: { ...options, ...REMEMBERING, on_error: true },
+        async play({ expire, call, run, heard, until }) {
+          await expire('old');
+          await Promise.all([call(), run(0).fails('down')]);
+          await until(() => heard.length > 0);
+          return [await call(), await Promise.all([call(), call()]), heard];
+        },
+        expected: ['old', ['old', 'old'], ['down 1']],
+        counts: { runs: 1, errors: 1, stale: 4 },
+      },
+      [`under ${window}, calls get the error once the window has closed`]: {
+        options: { ttl: OLD_EXPIRES, [window]: 400, ...REMEMBERING },
+        async play({ expire, call, run, sleep }) {
+          await expire('old');
+          await Promise.all([call(), run(0).fails('down')]);
+          await sleep(400);
+          return call();
+        },
+        expected: 'rejected: down',
+        counts: { runs: 1 },
+      },
+      [`under ${window}, a failure that is not transient drops the old value`]: {
+        options: { ...options, ...ONLY_DOWN },
+        async play({ expire, call, run, sleep }) {
+          await expire('old');
+          await Promise.all([call(), run(0).fails('forbidden')]);
+          await sleep(50);
+          return (await Promise.all([call(), run(1).fails('down')]))[0];
+        },
+        expected: 'rejected: down',
+      },
+      [`under ${window}, a failure that is not transient is remembered in place of the old value`]: {
+        options: { ...options, ...ONLY_DOWN, ...REMEMBERING },
+        async play({ expire, call, run, sleep }) {
+          await expire('old');
+          await Promise.all([call(), run(0).fails('forbidden')]);
+          const atOnce = await call();
+          await sleep(50);
+          return [atOnce, await call()];
+        },
+        expected: ['rejected: forbidden', 'rejected: forbidden'],
+        counts: { runs: 1 },
+      },
+    }),
+  ),
+  'the old value covers a transient failure, and no other': {
+    options: { ...FALLING_BACK, ...ONLY_DOWN },
+    async play({ expire, call, run }) {
+      await expire('old');
+      const [covered] = await Promise.all([call(), run(0).fails('down')]);
+      return [covered, ...(await Promise.all([call(), call(), run(1).fails('forbidden')]))];
+    },
+    expected: ['old', 'rejected: forbidden', 'rejected: forbidden', undefined],
+  },
+  'a refresh whose failure is not transient drops a fresh value too': {
+    options: { ...FALLING_BACK, ...ONLY_DOWN },
+    async play({ set, refresh, run, peek }) {
+      await set('stored');
+      return [(await Promise.all([refresh(), run(0).fails('forbidden')]))[0], await peek()];
+    },
+    expected: ['rejected: forbidden', undefined],
+  },
+  'a wrong answer of error_ttl fails the call, and nothing is remembered': {
+    options: { error_ttl: () => 'soon' },
+    async play({ call, run }) {
+      const [first] = await Promise.all([call(), run(0).fails('down')]);
+      return [first, (await Promise.all([call(), run(1).gives('a')]))[0]];
+    },
+    expected: ['rejected: ERR_FASTCACHE_INVALID_ARGUMENT', 'a'],
+  },
+  'a refresh fails while an earlier run is under way': {
+    options: REMEMBERING,
+    async play({ call, refresh, run }) {
+      const first = call();
+      await run(0).started();
+      await Promise.all([refresh(), run(1).fails('down')]);
+      const meanwhile = call();
+      await run(0).gives('a');
+      return [await first, await meanwhile, await call()];
+    },
+    expected: ['a', 'a', 'a'],
+    except: { threads: ['a', 'rejected: down', 'a'] },
+  },
+};
+
+const listeners = {
+  'on_call hears of each call once, and of no member': {
+    options: { on_call: true },
+    async play({ call, refresh, peek, run, heard }) {
+      await Promise.all([call(), call(), run(0).gives('a')]);
+      await Promise.all([call(), peek()]);
+      await Promise.all([refresh(), run(1).gives('b')]);
+      return heard.sort();
+    },
+    expected: ['hit 1', 'hit 1', 'miss 1'],
+  },
+  'an old value that is served at once is stale': {
+    options: { ...REVALIDATING, on_call: true },
+    async play({ expire, call, heard }) {
+      await expire('old');
+      await Promise.all([call(), call()]);
+      return heard;
+    },
+    expected: ['stale 1', 'stale 1'],
+  },
+  'a call that waits for a failure is a miss, and those after it are stale': {
+    options: { ...FALLING_BACK, ...REMEMBERING, on_call: true },
+    async play({ expire, call, run, heard }) {
+      await expire('old');
+      await Promise.all([call(), call(), run(0).fails('down')]);
+      await call();
+      return heard.sort();
+    },
+    expected: ['hit 1', 'miss 1', 'stale 1'],
+  },
+  'on_error hears once of a covered failure, and not of one that reaches a caller': {
+    options: { ...FALLING_BACK, on_error: true },
+    async play({ f, expire, call, refresh, run, heard }) {
+      await expire('old');
+      await Promise.all([call(), call(), run(0).fails('covered')]);
+      await Promise.all([refresh(), run(1).fails('of a refresh')]);
+      await f.cache_delete(1);
+      await Promise.all([call(), run(2).fails('of a miss')]);
+      return heard;
+    },
+    expected: ['covered 1'],
+  },
+};
+
+/** Where these are refused, the scenario tests that. */
+const controls = {
+  'an entry that no call asks for expires, and is no old value': {
+    options: { ttl: MINUTE, stale_if_error: MINUTE, max_idle: 100 },
+    async play({ set, call, run, peek, sleep }) {
+      await set('stored');
+      await sleep(110);
+      return [await peek(), (await Promise.all([call(), run(0).fails('down')]))[0]];
+    },
+    expected: [undefined, 'rejected: down'],
+  },
+  'under S3-FIFO, an entry that has been hit outlasts a scan': {
+    options: { maxsize: 10, policy: 's3-fifo' },
+    async play({ f, set, call, peek }) {
+      await set('stored');
+      await call();
+      for (let key = 2; key < 50; key++) await f.cache_set([key], key);
+      return peek();
+    },
+    expected: 'stored',
+  },
+  'entries are listed': {
+    options: { keep_args: true },
+    async play({ f, set }) {
+      await set('stored');
+      return Promise.all(f.cache_entries().flat());
+    },
+    expected: [[1], 'stored'],
+  },
+};
+
 const counts = {
   'looking, setting and deleting count nothing': {
     async play({ f, set, peek }) {
@@ -607,5 +884,9 @@ module.exports = {
   'changes during a run': changesDuringARun,
   expiry,
   'old values': oldValues,
+  deadlines,
+  'remembered failures': rememberedFailures,
+  listeners,
+  controls,
   counts,
 };

@@ -9,15 +9,35 @@ class NaiveCache {
   /** Stored runs, newest last. */
   entries = [];
   running = [];
-  counts = { hits: 0, misses: 0, evictions: 0, stale: 0, errors: 0 };
+  counts = { hits: 0, misses: 0, evictions: 0, errors: 0 };
   /** Every stored value that has left. */
   disposed = [];
 
   constructor(fn, options, clock) {
-    Object.assign(this, { fn, options, clock });
+    Object.assign(this, {
+      fn: options.deadline ? () => this.runWithDeadline(fn) : fn,
+      options: { ...options },
+      clock,
+    });
   }
 
-  isOver = (entry, extra = 0) => this.clock.now >= entry.expires + extra;
+  runWithDeadline(fn) {
+    return new Promise((resolve, reject) => {
+      let isLate = false;
+      const timer = setTimeout(
+        () => ((isLate = true), reject({ code: 'ERR_FASTCACHE_DEADLINE' })),
+        this.options.deadline,
+      );
+      const fulfilled = (value) => (isLate ? this.disposed.push(`${value} expired`) : resolve(value));
+      fn()
+        .then(fulfilled, reject)
+        .then(() => clearTimeout(timer));
+    });
+  }
+
+  isIdle = (entry) => this.clock.now >= entry.used + this.options.max_idle;
+  isOver = (entry, extra = 0) => this.clock.now >= entry.expires + extra || this.isIdle(entry);
+  hasFailure = (entry) => this.clock.now < entry.failure?.until;
   isFor = (run, key) => run.key === key && run.state === this.seenState;
   find = (key) => this.entries.find((entry) => this.isFor(entry, key));
   refreshesOf = (entry) => this.running.filter((run) => run.replaces === entry);
@@ -60,7 +80,8 @@ class NaiveCache {
 
   isDead(entry) {
     const { stale_while_revalidate = 0, stale_if_error = 0 } = this.options;
-    return this.isOver(entry, entry.pending ? 0 : Math.max(stale_while_revalidate, stale_if_error));
+    const grace = entry.pending ? 0 : Math.max(stale_while_revalidate, stale_if_error);
+    return this.isOver(entry, grace) && !this.hasFailure(entry);
   }
 
   sweep() {
@@ -102,18 +123,22 @@ class NaiveCache {
       return;
     }
     const { ttl = Infinity, size, maxbytes } = this.options;
-    const pendingLife = run.inBackground ? run.replaces.life : Infinity;
+    const barsOthers = run.replaces && this.options.stale_while_revalidate && !run.isCovered;
+    const pendingLife = barsOthers ? run.replaces.life : Infinity;
     run.life = typeof ttl === 'number' ? ttl : run.pending ? pendingLife : ttl(value);
     this.sweep();
     run.expires = this.clock.now + run.life;
+    if (!run.pending) run.used = this.clock.now;
     if (run.life <= 0 || (!run.pending && size?.(value) > maxbytes)) run.wanted = false;
   }
 
+  makeRoomFor(run) {
+    this.evictWhile(() => this.entries.length >= (this.options.maxsize ?? Infinity));
+    this.entries.push(run);
+  }
+
   store(run, value) {
-    if (!this.entries.includes(run)) {
-      this.evictWhile(() => this.entries.length >= (this.options.maxsize ?? Infinity));
-      this.entries.push(run);
-    }
+    if (!this.entries.includes(run)) this.makeRoomFor(run);
     if (run.pending) return;
     Object.assign(run, { value, bytes: this.options.size?.(value) ?? 0 });
     this.evictWhile(() => this.bytes > this.options.maxbytes);
@@ -137,7 +162,7 @@ class NaiveCache {
     if (run.wanted) this.store(run, value);
   }
 
-  keep(run, result, isOfRun) {
+  keep(run, result) {
     run.pending = result instanceof Promise;
     if (run.wanted) this.admit(run, result);
     if (!run.pending || run.replaces === undefined) this.succeed(run, result);
@@ -154,13 +179,47 @@ class NaiveCache {
       if (run.inBackground) this.disposed.push(`${value} ${run.reason ?? 'expired'}`);
       return value;
     };
-    const rejected = (error) => {
-      if (isOfRun) this.counts.errors++;
+    return (run.result = result.then(fulfilled, (error) => this.fail(run, error)));
+  }
+
+  /** What is remembered of a run's failure, if anything. */
+  failureOf(run, error) {
+    const { error_ttl = 0 } = this.options;
+    const cooldown = typeof error_ttl === 'number' ? error_ttl : error_ttl(error);
+    if (cooldown <= 0 || run.key === undefined || this.readState() !== run.sighting) return undefined;
+    const hasLost = run.pending && run.replaces === undefined && !this.entries.includes(run);
+    if (!run.wanted || hasLost) return undefined;
+    this.sweep();
+    return { error, until: this.clock.now + cooldown };
+  }
+
+  fail(run, error) {
+    this.counts.errors++;
+    const failure = this.failureOf(run, error);
+    const isTransient = this.options.transient?.(error) ?? true;
+    const old = run.replaces && !run.replaces.pending ? run.replaces : undefined;
+    const standForFailure = () =>
+      Object.assign(run, { pending: false, expires: -Infinity, life: Infinity, failure });
+    const { inBackground } = run;
+    if (!isTransient) run.fallsBackOn = undefined;
+    if (old && !isTransient) {
+      const later = this.refreshesOf(old).slice(this.refreshesOf(old).indexOf(run) + 1);
+      this.end(run);
+      this.passOn(old, 'replaced', later, failure && standForFailure());
+      if ('value' in old)
+        this.disposed[this.disposed.lastIndexOf(`${old.value} replaced`)] = `${old.value} expired`;
+    } else if (failure && run.replaces === undefined) {
+      this.end(run);
+      const isFree = !this.entries.some((other) => other.key === run.key && other.state === run.state);
+      if (isFree) this.makeRoomFor(run);
+      standForFailure();
+    } else {
+      if (old && failure) old.failure = failure;
       this.end(run);
       if (this.entries.includes(run)) this.passOn(run, 'deleted', this.refreshesOf(run));
-      throw error;
-    };
-    return (run.result = result.then(fulfilled, rejected));
+    }
+    if (inBackground) this.options.on_error?.(error);
+    throw error;
   }
 
   run(run) {
@@ -168,11 +227,9 @@ class NaiveCache {
     try {
       result = this.fn();
     } catch (error) {
-      this.counts.errors++;
-      this.end(run);
-      throw error;
+      this.fail(run, error);
     }
-    return this.keep(run, result, true);
+    return this.keep(run, result);
   }
 
   touch(key) {
@@ -185,32 +242,52 @@ class NaiveCache {
     return this.run(Object.assign(this.begin(undefined), { wanted: false }));
   }
 
+  count(outcome) {
+    this.counts[outcome === 'miss' ? 'misses' : 'hits']++;
+    this.options.on_call?.(outcome);
+  }
+
   call(given) {
-    const { counts, options } = this;
+    const { options } = this;
     const key = this.keyOf(given);
-    if (key === undefined) return (counts.misses++, this.runUncached());
+    if (key === undefined) return (this.count('miss'), this.runUncached());
     const entry = this.touch(key);
-    if (entry && !this.isOver(entry)) return (counts.hits++, entry.result);
+    if (entry?.used !== undefined && !this.isIdle(entry)) entry.used = this.clock.now;
+    if (entry && !this.isOver(entry)) return (this.count('hit'), entry.result);
+    if (entry && this.hasFailure(entry)) {
+      if (
+        [options.stale_while_revalidate, options.stale_if_error].some((window) =>
+          this.isUsable(entry, window),
+        )
+      )
+        return (this.count('stale'), entry.result);
+      this.count('hit');
+      if (options.async) return Promise.reject(entry.failure.error);
+      throw entry.failure.error;
+    }
     const refresh = entry && this.refreshOf(entry);
     if (entry && this.isUsable(entry, options.stale_while_revalidate)) {
-      [counts.hits++, counts.stale++];
+      this.count('stale');
       if (!refresh || this.isOver(refresh))
         this.run(Object.assign(this.begin(key, entry), { inBackground: true })).catch(() => {});
       return entry.result;
     }
     const joined = refresh?.pending && !this.isOver(refresh) ? refresh : undefined;
-    counts[joined ? 'hits' : 'misses']++;
+    this.count(joined ? 'hit' : 'miss');
+    const hasOtherCaller = joined && !joined.inBackground;
     if (joined) joined.inBackground = false;
-    if (entry && this.isUsable(entry, options.stale_if_error)) return this.callWithFallback(entry, joined);
+    if (entry && this.isUsable(entry, options.stale_if_error))
+      return this.callWithFallback(entry, joined, hasOtherCaller);
     if (joined) return joined.result;
     if (entry) this.remove(entry, 'expired');
     return this.run(this.begin(key));
   }
 
-  callWithFallback(old, joined) {
-    const run = joined ?? this.begin(old.key, old);
+  callWithFallback(old, joined, hasOtherCaller) {
+    const run = joined ?? Object.assign(this.begin(old.key, old), { isCovered: true });
     const recover = (error) => {
       if (!this.isUsable(run.fallsBackOn, this.options.stale_if_error)) throw error;
+      if (!hasOtherCaller) this.options.on_error?.(error);
       return run.fallsBackOn.result;
     };
     try {
@@ -245,15 +322,19 @@ class NaiveCache {
     const key = this.keyOf(given);
     if (key === undefined) return;
     this.cache_delete(given, 'replaced');
-    this.keep(this.begin(key), this.options.async ? Promise.resolve(value) : value, false);
+    this.keep(this.begin(key), this.options.async ? Promise.resolve(value) : value);
   }
 
   cache_invalidate(tag) {
     this.sweep();
     const tagged = this.entries.filter((entry) => entry.tags.includes(tag));
     for (const run of this.running) if (run.tags.includes(tag)) run.wanted = false;
-    for (const entry of tagged) this.remove(entry, 'deleted');
-    return tagged.length;
+    // One that is there only for its failure does not count.
+    const spent = tagged.filter(
+      (entry) => !entry.pending && this.isDead({ ...entry, failure: undefined }) && !this.refreshOf(entry),
+    );
+    for (const entry of tagged) this.remove(entry, spent.includes(entry) ? 'expired' : 'deleted');
+    return tagged.length - spent.length;
   }
 
   cache_clear() {
@@ -261,6 +342,18 @@ class NaiveCache {
     for (const entry of this.entries) this.remove(entry, 'cleared');
     Object.assign(this.counts, { hits: 0, misses: 0, evictions: 0, errors: 0 });
     this.sighting = undefined;
+  }
+
+  cache_resize(maxsize) {
+    this.sweep();
+    this.options.maxsize = maxsize;
+    this.evictWhile(() => this.entries.length > maxsize);
+  }
+
+  cache_entries() {
+    const fresh = this.entries.filter((entry) => !this.isOver(entry));
+    if (fresh.length > 0) this.readState();
+    return fresh.filter(({ state }) => state === this.seenState).map(({ key, result }) => [[key], result]);
   }
 
   clear_all = () => this.cache_clear();

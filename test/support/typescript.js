@@ -10,7 +10,8 @@ function createProject() {
   try {
     fs.mkdirSync(path.join(folder, 'node_modules'));
     link(ROOT, 'fastcache');
-    for (const name of ['@types', 'redis']) link(path.join(ROOT, 'node_modules', name), name);
+    for (const name of ['@types', '@opentelemetry', 'dataloader', 'redis'])
+      link(path.join(ROOT, 'node_modules', name), name);
   } catch (error) {
     // Wine has no links. Inside the checkout, the package can import itself.
     if (error.code !== 'ENOTSUP') throw error;

@@ -1,0 +1,102 @@
+import type { Wrapping } from '../cache/cache';
+import type { Failure } from '../cache/policy';
+import { Slot } from '../engine/engine';
+import type { Offset } from '../engine/scratch';
+import { Deadlines, SWEEP_STEPS } from '../store/deadlines';
+import { type Observer, VACANT } from '../store/slots';
+import { Store } from '../store/store';
+import { realNow } from '../support/real-time';
+import { TagIndex } from '../support/tag-index';
+import type { Backend, Outdatable } from './backend';
+
+/** A name that every run has. No backend gives it to a key or a group. */
+const EVERY_RUN = '';
+
+/** A run from its start, and if it fails, for as long as that is remembered. */
+export class WatchedRun {
+  failure: Failure | undefined = undefined;
+  until = 0;
+  slot = Slot.None;
+  /** Set once a change has overtaken it. */
+  isOutdated = false;
+  /** Set while the run itself makes a change. */
+  ignoresChanges = false;
+
+  constructor(readonly names: readonly string[]) {}
+}
+
+/** The option `error_ttl` outside memory. Errors are not data, so each thread remembers its own. */
+export class Failures<Key> implements Observer, Outdatable {
+  private readonly byKey: Store;
+  private readonly byName: TagIndex<WatchedRun>;
+  private readonly deadlines: Deadlines<WatchedRun>;
+
+  constructor(
+    private readonly wrapping: Wrapping,
+    private readonly backend: Backend<Key>,
+  ) {
+    const { engine, original, settings } = wrapping;
+    // The state is in the names already.
+    const owner = { engine, original, settings: { ...settings, state: undefined } };
+    this.byKey = new Store(owner, settings.maxsize, this);
+    this.byName = new TagIndex(backend.directory?.enrol(this));
+    this.deadlines = new Deadlines(this.byKey, ({ until }) => until);
+  }
+
+  /** First the name of a key that has been written at `offset`, and then those of its groups. */
+  namesOf(key: Key, offset: Offset): readonly string[] {
+    return [...(this.backend.namesOf?.(key) ?? [this.digestOf(offset)]), EVERY_RUN];
+  }
+
+  /** The failure that keeps the key of these names from being run. */
+  of([name]: readonly string[]): Failure | undefined {
+    const slot = this.byKey.findDirectOne(name);
+    const run = this.byKey.values[slot] as WatchedRun | typeof VACANT;
+    if (run === VACANT || run.until <= realNow()) return undefined;
+    this.byKey.use(slot);
+    return run.failure;
+  }
+
+  /** Watches a run that is starting. It must end with `end`. */
+  watch(names: readonly string[]): WatchedRun {
+    const run = new WatchedRun(names);
+    for (const name of names) this.byName.add(run, name);
+    return run;
+  }
+
+  /** Ends a run. Its failure is remembered, unless it may not be, or a change has overtaken it. */
+  end(run: WatchedRun, failure?: Failure): void {
+    const { byKey, deadlines } = this;
+    if (!failure?.cooldown || run.isOutdated || this.wrapping.settings.maxsize === 0)
+      return this.removed(run);
+    const now = realNow();
+    deadlines.sweep(now, SWEEP_STEPS, (_, slot) => byKey.remove(slot, 'expired'));
+    run.failure = failure;
+    run.until = now + failure.cooldown;
+    run.slot = byKey.reserveForSet(byKey.findOrReserveOne(run.names[0]));
+    byKey.fill(run.slot, run);
+    deadlines.add(run.slot, run.until);
+  }
+
+  /** Failures are no copies, so it counts none. */
+  outdate(name = EVERY_RUN): number {
+    for (const run of this.byName.itemsWith(name)) {
+      if (run.ignoresChanges) continue;
+      if (run.slot === Slot.None) this.removed(run);
+      else this.byKey.remove(run.slot, 'deleted');
+    }
+    return 0;
+  }
+
+  removed(run: WatchedRun): void {
+    run.isOutdated = true;
+    for (const name of run.names) this.byName.remove(run, name);
+  }
+
+  private digestOf(offset: Offset): string {
+    const { createHash } = require('node:crypto') as typeof import('node:crypto');
+    const { scratch } = this.wrapping.engine;
+    const cells = scratch.save(offset + 1, offset + 1 + scratch.sizeOf(offset));
+    return createHash('sha256').update(cells).digest('base64');
+  }
+}
