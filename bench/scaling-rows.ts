@@ -116,6 +116,13 @@ const OPTIONS: ScalingRow[] = [
   withOptions('size and maxbytes', (keys) => ({ size: () => 1, maxbytes: keys })),
   withOptions('dispose', () => ({ dispose() {} })),
   withOptions('tags', tagged),
+  withOptions('max_idle', () => ({ max_idle: HOUR })),
+  withOptions('s3-fifo', (maxsize) => ({ maxsize, policy: 's3-fifo' })),
+  withOptions('keep_args', () => ({ keep_args: true })),
+  withOptions('deadline and on_call', () => ({ async: true, deadline: HOUR, on_call() {} }), {
+    isHeavy: true,
+  }),
+  withOptions('error_ttl', () => ({ error_ttl: HOUR })),
   withOptions('shared', (_, shared) => ({ shared }), { needsAddon: true }),
   withOptions(
     'a hot key that is not kept',
