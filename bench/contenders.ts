@@ -62,7 +62,8 @@ export const CONTENDERS = {
   'pure, untyped': fastcache('fastcache/pure', { typed: false }),
 
   'lru-cache': (fn, task) =>
-    withOptions(fn, task) ?? wrap(fn, task, new LRUCache({ max: task.maxsize, ttl: ttlOf(task) ?? 0 })),
+    withOptions(fn, task.maxsize, task.options) ??
+    wrap(fn, task, new LRUCache({ max: task.maxsize, ttl: ttlOf(task) ?? 0 })),
 
   mnemonist: (fn, task) => (task.options?.ttl ? undefined : wrap(fn, task, new LRUMap(task.maxsize))),
 

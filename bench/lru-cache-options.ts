@@ -1,8 +1,9 @@
+import type { Options } from 'fastcache';
 import { LRUCache } from 'lru-cache';
-import type { Fn, Task } from './contenders';
+import type { Fn } from './by-hand';
 
 /** lru-cache's own way to each of our options, for a function of one argument. Nothing, if the task has none. */
-export function withOptions(fn: Fn, { maxsize: max, options = {} }: Task): Fn | undefined {
+export function withOptions(fn: Fn, max: number, options: Options = {}): Fn | undefined {
   const { ttl, size, maxbytes: maxSize, dispose, stale_while_revalidate, max_idle } = options;
   if (stale_while_revalidate) {
     const fetchMethod = (key: number): Promise<number> => fn(key) as Promise<number>;
