@@ -318,6 +318,11 @@ export type Promised<F extends AnyFunction> = {
   many: AsyncOverloads<ThisParameterType<F>, Overloads<F>>;
 }[Signatures<F>];
 
+/** A method's instance may come before the array, or be its first element. */
+type SetCall<Receiver extends unknown[], Args extends List, Value> = Receiver extends []
+  ? [args: Readonly<Args>, value: Value]
+  : [...Receiver, args: Readonly<Args>, value: Value] | [args: readonly [...Receiver, ...Args], value: Value];
+
 /** The arguments are only a default, so that a cached function can still stand in for one that takes fewer. */
 type Lister<Given, Value> = <Args = Given>() => [args: NoInfer<Args>, value: Value][];
 
@@ -338,7 +343,7 @@ export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] 
   /** Drops one entry. True if it was there. */
   readonly cache_delete: (...args: [...Receiver, ...ArgumentsOf<F>]) => boolean;
   /** Stores a value for an array of arguments, without counting. */
-  readonly cache_set: (...call: [...Receiver, args: Readonly<ArgumentsOf<F>>, value: Storable<F>]) => void;
+  readonly cache_set: (...call: SetCall<Receiver, ArgumentsOf<F>, Storable<F>>) => void;
   /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
   readonly cache_refresh: (...args: [...Receiver, ...ArgumentsOf<F>]) => ResultOf<F>;
   /** Drops the entries that have any of the tags, and returns how many. */
@@ -372,9 +377,7 @@ export interface AsyncMembers<F extends AnyFunction, Receiver extends unknown[] 
   /** Looks without counting or changing the order. */
   readonly cache_peek: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>> | undefined;
   /** Stores a value for an array of arguments, without counting. */
-  readonly cache_set: (
-    ...call: [...Receiver, args: Readonly<ArgumentsOf<F>>, value: Storable<F> | Promise<ValueOf<F>>]
-  ) => void;
+  readonly cache_set: (...call: SetCall<Receiver, ArgumentsOf<F>, Storable<F> | Promise<ValueOf<F>>>) => void;
   /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
   readonly cache_refresh: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>>;
 }

@@ -113,6 +113,18 @@ onBothEngines(({ memoize, clru_cache, cache_of, by_identity }, entry) => {
       expect(await g.apply(self, args)).toEqual([1]);
     });
 
+    test.each([
+      ['a URL', () => new URL('https://example.com/1'), (url) => (url.pathname = '/2')],
+      ['a frozen object', () => Object.freeze({ inner: { page: 1 } }), (query) => query.inner.page++],
+    ])('leaves out an entry whose argument, %s, has changed', (_, make, change) => {
+      const f = memoize(() => 1, { objects: 'value', keep_args: true });
+      const argument = make();
+      f(argument);
+      expect(f.cache_entries()).toEqual([[[argument], 1]]);
+      change(argument);
+      expect(f.cache_entries()).toEqual([]);
+    });
+
     test('for one instance, lists only its entries', () => {
       const price = memoize((sku) => sku.length, { method: true, keep_args: true });
       const [shop, other] = [{ price }, { price }];

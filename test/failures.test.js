@@ -216,12 +216,12 @@ describe.each([
   });
 });
 
-test('a failure is known only to its own thread, and a value from another thread is served', () => {
+test('a failure is known only to its own thread, and a value from another thread ends it', () => {
   const seen = inChild(async () => {
     const work = ({ fails }) => {
       const load = () => (globalThis.fails ? JSON.parse('{') : 'loaded');
       globalThis.fails = fails;
-      return require('fastcache').memoize(load, { shared: 'flaky', error_ttl: 1e6 });
+      return require('fastcache').memoize(load, { shared: 'flaky', ttl: 500, error_ttl: 1e6 });
     };
     const f = work({ fails: true });
     const outcome = () =>
@@ -231,7 +231,29 @@ test('a failure is known only to its own thread, and a value from another thread
     const before = [await outcome(), await outcome()];
     const { Worker } = require('node:worker_threads');
     await require('node:events').once(new Worker(`(${work})({})()`, { eval: true }), 'exit');
-    return [...before, await outcome(), f.cache_stats().misses];
+    before.push(await outcome(), f.cache_stats().misses);
+    globalThis.fails = false;
+    await globalThis.tools.sleep(510);
+    return [...before, await outcome()];
   });
-  expect(seen).toEqual(['failed', 'failed', 'loaded', 2]);
+  expect(seen).toEqual(['failed', 'failed', 'loaded', 2, 'loaded']);
+});
+
+test('the failures of a shared function are freed once their time is up', () => {
+  const isGone = inChild(async () => {
+    const errors = [];
+    const fail = (key) => {
+      if (key < 0) return key;
+      const error = new Error('down');
+      errors.push(new WeakRef(error));
+      throw error;
+    };
+    const f = require('fastcache').memoize(fail, { shared: 'failing', error_ttl: 200 });
+    await Promise.allSettled([1, 2, 3].map(async (key) => f(key))).then(() => {});
+    await globalThis.tools.sleep(210);
+    f(-1);
+    globalThis.gc();
+    return errors.map((error) => error.deref() === undefined);
+  });
+  expect(isGone).toEqual([true, true, true]);
 });

@@ -101,6 +101,14 @@ onBothEngines(({ memoize }, entry) => {
     }
   });
 
+  test('a key that is set or deleted keeps its standing through a scan', () => {
+    const f = cacheOf({ maxsize: 100 });
+    for (const key of range(50)) [f(key), f(key)];
+    for (const key of range(50)) key % 2 ? f.cache_set([key], 1) : [f.cache_delete(key), f(key)];
+    for (const key of range(1000)) f(-1 - key);
+    expect(range(50).filter((key) => !f.cache_has(key))).toEqual([]);
+  });
+
   test('under maxbytes alone, a new entry stays for its next call', () => {
     const f = memoize(Number, { policy: 's3-fifo', size: () => 10, maxbytes: 35 });
     for (const key of range(50)) [f(key), f(key)];

@@ -19,12 +19,19 @@ export function withDeadline(fn: AnyFunction, { original, settings }: Wrapping):
     let reject: (error: unknown) => void;
     const limited = new Promise((...settlers) => ([resolve, reject] = settlers));
     const timer = setTimeout(() => reject(failure('ERR_FASTCACHE_DEADLINE', message)), deadline);
-    const result = run.apply(this, args) as Promise<unknown>;
-    Promise.resolve(result).then(
-      (value) => (clearTimeout(timer), resolve(value)),
-      (error) => (clearTimeout(timer), reject(error)),
-    );
-    if (settings.dispose) lateResults.set(limited, result);
-    return withPropertiesOf(limited, result);
+    try {
+      const result = run.apply(this, args) as Promise<unknown>;
+      Promise.resolve(result).then(
+        (value) => (clearTimeout(timer), resolve(value)),
+        (error) => (clearTimeout(timer), reject(error)),
+      );
+      if (settings.dispose) lateResults.set(limited, result);
+      return withPropertiesOf(limited, result);
+    } catch (error) {
+      // The stack has run out, so nobody gets the promise. This comes first, since it needs no call.
+      reject = () => {};
+      clearTimeout(timer);
+      throw error;
+    }
   };
 }

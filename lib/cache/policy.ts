@@ -3,6 +3,7 @@ import type { Settings } from '../options/settings';
 import { isArray, max } from '../support/built-ins';
 import { describe } from '../support/describe';
 import { invalidArgument } from '../support/errors';
+import { markHandled } from '../support/promises';
 import type { AnyFunction } from '../types';
 import type { Call } from './call';
 
@@ -70,7 +71,10 @@ export class Policy {
     const { transient, error_ttl = 0 } = this.settings;
     let isTransient = false;
     try {
-      isTransient = transient === undefined || !!transient(error, ...args);
+      const answer: unknown = transient === undefined || transient(error, ...args);
+      if (markHandled(answer))
+        throw invalidArgument("The option 'transient' must return true or false, not a promise.");
+      isTransient = !!answer;
       const cooldown =
         typeof error_ttl === 'number' ? error_ttl : checkMilliseconds('error_ttl', error_ttl(error, ...args));
       return { error, isTransient, cooldown: cooldown > 0 && !isOutdated?.() ? cooldown : 0 };

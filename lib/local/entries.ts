@@ -375,6 +375,7 @@ export class Entries implements Contents, Observer {
   private discard(entry: Entry): void {
     const wasHeld = this.holds(entry);
     entry.isWanted = false;
+    if (entry.series) entry.series = undefined;
     this.withdraw(entry);
     // It never had a value in the store, so it has none to dispose of.
     if (wasHeld) entry.reason = undefined;

@@ -4,7 +4,7 @@ import { copyArguments, forBackground, forFailure } from '../cache/copy-argument
 import { tell } from '../cache/listeners';
 import { Policy } from '../cache/policy';
 import { Slot } from '../engine/engine';
-import type { List } from '../keys/tuples';
+import { type List, modeOf } from '../keys/tuples';
 import { SWEEP_STEPS } from '../store/deadlines';
 import type { Lookup } from '../store/slots';
 import { derive, follow, isPromise, markHandled } from '../support/promises';
@@ -14,6 +14,7 @@ import { Entries } from './entries';
 import type { Entry, LocalCall } from './entry';
 import { CLEAR_ALL, cachesByTag, cachesToClear } from './every-cache';
 import { isFresh, overdueBy, touch } from './expiry';
+import { noteTakeOver } from './failures';
 import { callOfEntry } from './listing';
 import { LocalCache } from './local-cache';
 import { OwnerWatch } from './owner-watch';
@@ -109,9 +110,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     const stored = (order?.slots() ?? [...values.keys()]).flatMap((slot) => entries.at(slot) ?? []);
     return stored.flatMap((entry): Listed[] => {
       const call = isFresh(entry) && callOfEntry(entries, entry, this.settings);
-      // Given back to `cache_set`, a result of another state would be filed under this one.
-      if (!call || (this.settings.state && freshEntry(entries, this.callOf(call.self, call.args)) !== entry))
-        return [];
+      if (!call || !this.leadsTo(entry, entries, call)) return [];
       return [[call.self, call.args as unknown[], lookAt(entries, entry, call)]];
     });
   }
@@ -160,6 +159,19 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
     const found = entries.locate(call, true);
     const entry = this.begin(entries, Math.abs(found), call, found > 0);
     return entries.present(entry, entries.run(entry, call));
+  }
+
+  /**
+   * Whether a listed call still has its entry's key. The state may have changed, or an argument that cannot be
+   * copied, and `cache_set` would then file the value under another key.
+   */
+  private leadsTo(entry: Entry, entries: Entries, { self, args }: LocalCall): boolean {
+    if (!this.settings.state && modeOf(this.settings) === 'identity') return true;
+    try {
+      return entries.at(entries.locate(this.callOf(self, args), false)) === entry;
+    } catch {
+      return false;
+    }
   }
 
   private callOf(self: unknown, args: List): LocalCall {
@@ -212,6 +224,7 @@ export class EntryCache extends LocalCache<Entries> implements Cache {
       else entries.store.reserveAgain((slot = old.slot), 'expired');
     }
     const entry = this.begin(entries, slot, call, false);
+    if (old?.isPending && this.settings.error_ttl) noteTakeOver(old, entry);
     this.count('miss', call);
     if (old !== undefined) entries.flush();
     return entries.present(entry, entries.run(entry, call));

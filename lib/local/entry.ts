@@ -69,6 +69,8 @@ export class Entry {
   bytes = 0;
   value: unknown = VACANT;
   reason: DisposeReason | undefined = undefined;
+  /** Only `error_ttl` adds this, to runs that have each taken the slot from one that outlasted `ttl`. */
+  series?: { latest: Entry } | undefined;
   /** Only `keep_args` adds this. */
   call?: KeptCall;
 

@@ -23,6 +23,9 @@ type Rest = 'stored' | 'toEnd' | 'toWithdraw';
 
 export function actOnFailure(entries: Holder, run: Entry, failure: Failure, call: LocalCall): Rest {
   const { refresh } = run;
+  const latest = run.series?.latest;
+  if (latest && latest !== run && failure.cooldown > 0 && latest.isPending && entries.holds(latest))
+    carry(entries, latest, remember(entries, run, failure, call));
   // A promise that is not in its slot has lost that to another run.
   const isWanted = run.isWanted && (refresh || !run.isPromise || entries.holds(run));
   const remembered = isWanted && failure.cooldown > 0 ? remember(entries, run, failure, call) : undefined;
@@ -50,11 +53,22 @@ function actOnRefresh(
     return entries.store.finishRefresh(refresh, !!remembered) ? 'stored' : 'toEnd';
   }
   if (isTransient) run.fallback = old;
-  if (remembered && settled?.lifetime) {
-    settled.lifetime.failure = remembered;
-    entries.expiry?.watch(settled);
-  }
+  if (remembered && settled) carry(entries, settled, remembered);
   return 'toWithdraw';
+}
+
+/** Under steady calls, a run that is slow to fail has lost its slot by then. Its failure must still count. */
+export function noteTakeOver(earlier: Entry, later: Entry): void {
+  later.series = earlier.series ??= { latest: later };
+  later.series.latest = later;
+}
+
+/** Has a stored entry carry a failure. One with no lifetime never expires, so no call would run anyway. */
+function carry({ expiry }: Holder, entry: Entry, failure: Entry): void {
+  if (entry.lifetime === undefined) return;
+  entry.lifetime.failure = failure;
+  if (entry.isPending) expiry?.lingering.delete(entry);
+  expiry?.watch(entry);
 }
 
 /** Keeps an error as a result would be kept, since it too may refer to an owner. */

@@ -162,10 +162,6 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     return this.connection.forget(tags.map((tag) => labelOf(this.name, tag)));
   }
 
-  complain(fault: unknown): void {
-    this.connection.complain(fault);
-  }
-
   lock(): never {
     throw invalidArgument(
       "A fleet's function has no cache_lock. Use a Redis transaction, or a lock of your own.",
@@ -244,6 +240,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
       } else question = { step: status === 'found' ? 'repair' : 'get' };
 
       if (status === 'wait') {
+        if (ownRun && !question.fallsBack) ownRun.isAwaited = true;
         const poll = realNow() < this.trustsUntil() ? POLL.subscribed : POLL.unsubscribed;
         await watcher.sleep(Math.min(leaseLeft + 1, poll));
       } else if (status === 'closed') {

@@ -38,11 +38,18 @@ export const tooLate = ({ name, leaseTime }: LeaseContext): Error =>
 /** For a run while Redis is down. It stores nothing. */
 export const NO_LEASE: Lease = { commit: () => 0, discard() {}, release: () => false };
 
+async function revoke(connection: Connection, { lookup }: Attempt, run: Run): Promise<void> {
+  const send = (): Promise<unknown> => connection.server.revoke(lookup, run);
+  await connection.change([lookup.digest], send).catch(connection.complain);
+}
+
 /** For a run while Redis is full. It stores nothing, but can tell whether the old value is still good. */
-export function refusedLease({ server, complain }: Connection, attempt: Attempt, { writer }: Reply): Lease {
+export function refusedLease(connection: Connection, attempt: Attempt, { writer }: Reply): Lease {
+  const { server, complain } = connection;
   const run = { token: attempt.token, replaces: writer };
   return {
     ...NO_LEASE,
+    revoke: () => revoke(connection, attempt, run),
     release: async () =>
       writer !== '' && (await server.release(attempt.lookup, run, true).catch(complain)) === true,
   };
@@ -52,6 +59,7 @@ export function refusedLease({ server, complain }: Connection, attempt: Attempt,
 export class RedisLease implements Lease {
   /** How the run failed, for the calls in this process that wait for it. */
   failure: { readonly error: unknown } | undefined = undefined;
+  isAwaited = false;
   /** It has `lapsed` if it was not renewed in time, and is `lost` if a change has taken it away. */
   private state: 'held' | 'lapsed' | 'givenUp' | 'lost' | 'ended' = 'held';
   private run: Run;
@@ -131,9 +139,18 @@ export class RedisLease implements Lease {
 
   /** It ends only on Redis's answer, so that a call which has asked just before still finds the failure here. */
   release(error: unknown, isOfRun: boolean): Promise<boolean> {
+    this.noteFailure(error);
+    return this.leave(this.run, isOfRun).finally(() => this.end());
+  }
+
+  revoke(error: unknown): Promise<void> {
+    this.noteFailure(error);
+    return revoke(this.context.connection, this.attempt, this.run).finally(() => this.end());
+  }
+
+  private noteFailure(error: unknown): void {
     if (this.state === 'held') this.failure = { error };
     this.stopTimers();
-    return this.leave(this.run, isOfRun).finally(() => this.end());
   }
 
   private async leave(run: Run, hasFailed: boolean): Promise<boolean> {

@@ -232,6 +232,11 @@ export class Server {
     return Number(await this.runCallScript(address, { step: 'release', ...run, hasFailed })) === 1;
   }
 
+  /** Ends a run whose failure no old value may cover. Unless the key has changed, that drops its entry. */
+  async revoke(address: Address, run: Run): Promise<void> {
+    await this.runCallScript(address, { step: 'revoke', ...run });
+  }
+
   /** Ends a run with its result. Unless the expected generations are current, that only drops the entry. */
   async commit(
     address: Address,

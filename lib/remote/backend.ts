@@ -38,6 +38,10 @@ export interface Lease {
   discard(kept: unknown): Later<void>;
   /** There is no result. Gives true if the key has not changed, so that its old value may still be served. */
   release(error: unknown, isOfRun: boolean): Later<boolean>;
+  /** In place of `release`, where there are old values. It drops the entry too, unless the key has changed. */
+  revoke?(error: unknown): Promise<void>;
+  /** Set once a call in this thread waits for the run, and would get its error. */
+  readonly isAwaited?: boolean;
 }
 
 /** How a call has come by an old value: without waiting for a run, or because one has failed. */
@@ -101,8 +105,6 @@ export interface Backend<Key> {
   clear(): Later<void>;
   invalidate?(tags: readonly string[]): Later<number>;
   lock<T>(callback: () => T): T;
-  /** Reports a fault of the store that reaches no caller. */
-  complain?(fault: unknown): void;
 
   /** A backend that keeps the counts itself has both of these. The second is for what `acquire` has no part in. */
   stats?(): CacheStats;

@@ -22,7 +22,11 @@ export class WatchedRun {
   /** Set while the run itself makes a change. */
   ignoresChanges = false;
 
-  constructor(readonly names: readonly string[]) {}
+  constructor(
+    readonly names: readonly string[],
+    /** Whether it is of `cache_refresh`, which alone runs beside a fresh value. */
+    readonly isRefresh: boolean,
+  ) {}
 }
 
 /** The option `error_ttl` outside memory. Errors are not data, so each thread remembers its own. */
@@ -38,7 +42,7 @@ export class Failures<Key> implements Observer, Outdatable {
     const { engine, original, settings } = wrapping;
     // The state is in the names already.
     const owner = { engine, original, settings: { ...settings, state: undefined } };
-    this.byKey = new Store(owner, settings.maxsize, this);
+    this.byKey = new Store(owner, settings.maxsize ?? backend.copyLimits.count, this);
     this.byName = new TagIndex(backend.directory?.enrol(this));
     this.deadlines = new Deadlines(this.byKey, ({ until }) => until);
   }
@@ -50,6 +54,8 @@ export class Failures<Key> implements Observer, Outdatable {
 
   /** The failure that keeps the key of these names from being run. */
   of([name]: readonly string[]): Failure | undefined {
+    if (this.byKey.size === 0) return undefined;
+    this.sweep(SWEEP_STEPS);
     const slot = this.byKey.findDirectOne(name);
     const run = this.byKey.values[slot] as WatchedRun | typeof VACANT;
     if (run === VACANT || run.until <= realNow()) return undefined;
@@ -57,9 +63,19 @@ export class Failures<Key> implements Observer, Outdatable {
     return run.failure;
   }
 
+  /** The store has a fresh value. If it had none when the run failed, another thread has ended the failure. */
+  noteValue([name]: readonly string[]): void {
+    const run = this.byKey.values[this.byKey.findDirectOne(name)] as WatchedRun | typeof VACANT;
+    if (run !== VACANT && !run.isRefresh) this.byKey.remove(run.slot, 'replaced');
+  }
+
+  sweep(steps: number): void {
+    this.deadlines.sweep(realNow(), steps, (_, slot) => this.byKey.remove(slot, 'expired'));
+  }
+
   /** Watches a run that is starting. It must end with `end`. */
-  watch(names: readonly string[]): WatchedRun {
-    const run = new WatchedRun(names);
+  watch(names: readonly string[], isRefresh: boolean): WatchedRun {
+    const run = new WatchedRun(names, isRefresh);
     for (const name of names) this.byName.add(run, name);
     return run;
   }
@@ -69,10 +85,9 @@ export class Failures<Key> implements Observer, Outdatable {
     const { byKey, deadlines } = this;
     if (!failure?.cooldown || run.isOutdated || this.wrapping.settings.maxsize === 0)
       return this.removed(run);
-    const now = realNow();
-    deadlines.sweep(now, SWEEP_STEPS, (_, slot) => byKey.remove(slot, 'expired'));
+    this.sweep(SWEEP_STEPS);
     run.failure = failure;
-    run.until = now + failure.cooldown;
+    run.until = realNow() + failure.cooldown;
     run.slot = byKey.reserveForSet(byKey.findOrReserveOne(run.names[0]));
     byKey.fill(run.slot, run);
     deadlines.add(run.slot, run.until);

@@ -66,7 +66,7 @@ export class Loader<Key> {
 
   load(request: Request<Key>): Outcome {
     const known = this.failureOf(request);
-    if (known) return this.answerWithoutRun(request, known) as Outcome;
+    if (known) return this.hitFailure(request, known) as Outcome;
     const grant = this.backend.acquire(request.key, request) as Grant;
     this.count(grant, request, this.counts);
     if (grant === undefined) return undefined;
@@ -77,12 +77,13 @@ export class Loader<Key> {
   /** A run that need not wait starts within the call. */
   loadAsync(request: Request<Key>): Later<Outcome> {
     const known = this.failureOf(request);
-    if (known) return this.answerWithoutRun(request, known);
+    if (known) return this.hitFailure(request, known);
     const { counts, backend } = this;
     return this.whenGranted(backend.acquire(request.key, request), request, (grant) => {
-      // A run has failed while this call's question was on its way.
-      if (grant?.lease && backend.answersLater && this.failureOf(request))
-        return andThen(grant.lease.discard(undefined), () => this.loadAsync(request));
+      // A run may have failed while this call was waiting.
+      const since = grant?.lease && this.failureOf(request);
+      if (grant?.lease && since)
+        return andThen(grant.lease.release(since.error, false), () => this.answerWithoutRun(request, since));
       this.count(grant, request, counts);
       if (grant === undefined) return undefined;
       if ('failure' in grant) throw grant.failure.error;
@@ -134,6 +135,11 @@ export class Loader<Key> {
     return names && this.failures?.of(names);
   }
 
+  private hitFailure(request: Request<Key>, failure: Failure): Later<Outcome> {
+    this.backend.count?.('hits');
+    return this.answerWithoutRun(request, failure);
+  }
+
   /** While a failure is remembered, a call gets what the store has, since others may have fared better. */
   private answerWithoutRun(request: Request<Key>, { error, isTransient }: Failure): Later<Outcome> {
     const { backend, counts } = this;
@@ -142,7 +148,7 @@ export class Loader<Key> {
       const overdue = found?.overdue ?? -Infinity;
       const staleness = overdue < 0 ? undefined : 'atOnce';
       const isServed = found && (overdue < 0 || (isTransient && this.policy.mayServeOld(overdue)));
-      backend.count?.('hits');
+      if (found && overdue < 0 && request.names) this.failures?.noteValue(request.names);
       this.count(isServed ? { found, staleness } : { failure: { error } }, request, counts);
       if (!isServed) throw error;
       return { ...found, staleness };
@@ -151,7 +157,7 @@ export class Loader<Key> {
 
   private run(lease: Lease, request: Request<Key>, old: Found | undefined): NonNullable<Outcome> {
     const { self, args } = request.callAsMade();
-    const watched = request.names && this.failures?.watch(request.names);
+    const watched = request.names && this.failures?.watch(request.names, old === REPLACED);
     let result: Result;
     let isOutdated: boolean;
     let isOfRun = true;
@@ -179,7 +185,8 @@ export class Loader<Key> {
     call: Call,
     old: Found | undefined,
   ): Promise<NonNullable<Outcome>> {
-    const watched = request.names && this.failures?.watch(request.names);
+    const isRefresh = old === REPLACED && !call.isBackground;
+    const watched = request.names && this.failures?.watch(request.names, isRefresh);
     const args = forFailure(call, this.settings);
     let haveArgumentsChanged: Watch | undefined;
     let result: Result;
@@ -211,9 +218,9 @@ export class Loader<Key> {
 
   private runInBackground(lease: Lease, request: Request<Key>): void {
     const call = forBackground(request.callAsMade(), this.settings);
-    this.runAsync(lease, request, call, REPLACED).catch((error: unknown) =>
-      tell('on_error', this.wrapping, error, call.args),
-    );
+    this.runAsync(lease, request, call, REPLACED).catch((error: unknown) => {
+      if (!lease.isAwaited) tell('on_error', this.wrapping, error, call.args);
+    });
   }
 
   /** A run that succeeds ends its key's failure. */
@@ -227,26 +234,21 @@ export class Loader<Key> {
     const failure = this.policy.judge(cause, args, run.isOutdated);
     const { error, isTransient } = failure;
     if (watched) this.failures?.end(watched, failure);
-    // Those who wait elsewhere are told only of a failure that their old value may cover.
-    return andThen(lease.release(error, isTransient), (isUnchanged) => {
+    if (!isTransient && old !== undefined && lease.revoke) return this.revoke(run, error);
+    return andThen(lease.release(error, true), (isUnchanged) => {
       this.counts.errors++;
-      if (!isUnchanged || old === undefined) throw error;
-      if (!isTransient) return this.dropOld(run, error);
-      if (!this.policy.mayFallBack(realNow() - old.expires)) throw error;
+      if (!isUnchanged || old === undefined || !this.policy.mayFallBack(realNow() - old.expires)) throw error;
       tell('on_error', this.wrapping, error, args);
       return { ...old, staleness: 'afterFailure' };
     });
   }
 
-  /** Deletes the old value, which ends no failure, and then rejects with the run's error. */
-  private async dropOld({ request, watched }: FailedRun<Key>, error: unknown): Promise<never> {
+  /** Drops the old value, which ends no failure, and then rejects with the run's error. */
+  private async revoke({ lease, watched }: FailedRun<Key>, error: unknown): Promise<never> {
     if (watched) watched.ignoresChanges = true;
-    try {
-      await this.backend.delete(request.key);
-    } catch (fault) {
-      this.backend.complain?.(fault);
-    }
+    await lease.revoke?.(error);
     if (watched) watched.ignoresChanges = false;
+    this.counts.errors++;
     throw error;
   }
 

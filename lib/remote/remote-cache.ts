@@ -68,6 +68,7 @@ export class RemoteCache<Key> implements Cache {
 
   stats(): CacheStats {
     const { backend, copies } = this;
+    this.loader.failures?.sweep(Infinity);
     if (backend.stats) return backend.stats();
     copies.sweep(Infinity);
     const { size: currsize, evictions } = copies.store;

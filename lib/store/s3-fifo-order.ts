@@ -29,6 +29,9 @@ const enum Most {
   Ghosts = 2 ** 22,
 }
 
+/** Stands for the hits of an entry that has been picked to leave. */
+const EVICTED = -1;
+
 const rowOf = (slot: Slot): number => (slot + 1) * Field.Stride;
 
 /**
@@ -72,9 +75,14 @@ export class S3FifoOrder implements Order {
     if (this.rows[hits] < Most.Hits) this.rows[hits]++;
   }
 
+  /** An entry that is replaced, expires or is deleted keeps its standing, as a ghost. */
   remove(slot: Slot): void {
+    const { rows } = this;
     const row = rowOf(slot);
-    this.move(row, this.rows[row + Field.Queue], Queue.None, 0);
+    const hits = rows[row + Field.Hits];
+    const queue: Queue = rows[row + Field.Queue];
+    if (hits > 0 || (hits === 0 && queue === Queue.Main)) this.addGhost(rows[row + Field.Fingerprint]);
+    this.move(row, queue, Queue.None, 0);
   }
 
   victim(): Slot {
@@ -86,8 +94,9 @@ export class S3FifoOrder implements Order {
       const queue = isSmallDue ? Queue.Small : Queue.Main;
       const row = rows[queue + Field.Newer];
       const hits = rows[row + Field.Hits];
-      if (hits === 0) {
+      if (hits <= 0) {
         if (isSmallDue) this.addGhost(rows[row + Field.Fingerprint]);
+        rows[row + Field.Hits] = EVICTED;
         return row / Field.Stride - 1;
       }
       this.move(row, queue, Queue.Main, isSmallDue ? 0 : hits - 1);

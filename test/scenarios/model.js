@@ -50,8 +50,8 @@ const isRefresh = (step) => step.type === 'cache_refresh' || isAnswered(step);
 
 /** The manual has each of these. `runs` are those under way for the step's key. */
 function isKnownDifference(kind, f, type, runs, seen) {
-  const { ttl_function, stale_while_revalidate, error_ttl, transient } = f.cache_parameters();
-  if (type === 'cache_refresh' && (error_ttl || transient) && runs.length > 0) return true;
+  const { ttl_function, stale_while_revalidate, error_ttl } = f.cache_parameters();
+  if (type === 'cache_refresh' && error_ttl && runs.length > 0) return true;
   // Memory gives up the refresh of a value that lasted 1 ms at once, and Redis only after 100 ms.
   const isImpatient = ttl_function && stale_while_revalidate && runs.some((run) => isRefresh(run.step));
   if (type === 'call' && kind === 'redis' && isImpatient) return true;

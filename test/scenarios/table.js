@@ -644,6 +644,18 @@ const rememberedFailures = {
     },
     expected: ['rejected: down again', 'a'],
   },
+  'a failure counts though its run has outlasted ttl, and others have begun since': {
+    options: { ...REMEMBERING, ttl: 20 },
+    async play({ call, run, sleep }) {
+      const first = call();
+      await run(0).started();
+      for (let later = 0; later < 2; later++) await sleep(30).then(() => void call());
+      await Promise.all([first, run(0).fails('down')]);
+      await sleep(30);
+      return call();
+    },
+    expected: 'rejected: down',
+  },
   'failures count against maxsize': {
     options: { ...REMEMBERING, maxsize: 2 },
     async play({ f, outcome, run }) {
@@ -721,6 +733,27 @@ const rememberedFailures = {
     },
     expected: ['rejected: forbidden', undefined],
   },
+  'a value that is set just after a failure that is not transient stays': {
+    options: { ...FALLING_BACK, ...ONLY_DOWN },
+    async play({ f, expire, call, run, runs, peek }) {
+      await expire('old');
+      const failed = call();
+      await run(0).started();
+      runs[0].reject('forbidden');
+      await new Promise(setImmediate);
+      await f.cache_set([1], 'set');
+      return [await failed, await peek()];
+    },
+    expected: ['rejected: forbidden', 'set'],
+  },
+  'a promise from transient fails the call': {
+    options: { ...FALLING_BACK, transient: async () => false },
+    async play({ expire, call, run }) {
+      await expire('old');
+      return (await Promise.all([call(), run(0).fails('forbidden')]))[0];
+    },
+    expected: 'rejected: ERR_FASTCACHE_INVALID_ARGUMENT',
+  },
   'a wrong answer of error_ttl fails the call, and nothing is remembered': {
     options: { error_ttl: () => 'soon' },
     async play({ call, run }) {
@@ -773,6 +806,24 @@ const listeners = {
       return heard.sort();
     },
     expected: ['hit 1', 'miss 1', 'stale 1'],
+  },
+  'on_error does not hear of a background refresh whose error reaches a call that has joined it': {
+    options: {
+      ttl: (value) => (value === 'old' ? 600 : MINUTE),
+      stale_while_revalidate: 300,
+      on_error: true,
+    },
+    async play({ set, call, run, sleep, heard }) {
+      await set('old');
+      await sleep(610);
+      const served = await call();
+      await sleep(300);
+      const joined = call();
+      await sleep(50);
+      await run(0).fails('down');
+      return [served, await joined, heard];
+    },
+    expected: ['old', 'rejected: down', []],
   },
   'on_error hears once of a covered failure, and not of one that reaches a caller': {
     options: { ...FALLING_BACK, on_error: true },

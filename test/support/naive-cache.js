@@ -170,7 +170,7 @@ class NaiveCache {
     const fulfilled = (value) => {
       const isRefresh = run.replaces !== undefined;
       // Its own sweep must not take it for dead.
-      [run.pending, run.expires] = [false, Infinity];
+      [run.pending, run.expires, run.failure] = [false, Infinity, undefined];
       if (isRefresh ? run.wanted : this.entries.includes(run)) this.admit(run, value);
       if (isRefresh) this.succeed(run, value);
       else if (run.reason) this.disposed.push(`${value} ${run.reason}`);
@@ -187,6 +187,11 @@ class NaiveCache {
     const { error_ttl = 0 } = this.options;
     const cooldown = typeof error_ttl === 'number' ? error_ttl : error_ttl(error);
     if (cooldown <= 0 || run.key === undefined || this.readState() !== run.sighting) return undefined;
+    const latest = run.series?.latest;
+    if (latest && latest !== run && latest.pending && this.entries.includes(latest)) {
+      this.sweep();
+      latest.failure = { error, until: this.clock.now + cooldown };
+    }
     const hasLost = run.pending && run.replaces === undefined && !this.entries.includes(run);
     if (!run.wanted || hasLost) return undefined;
     this.sweep();
@@ -280,7 +285,9 @@ class NaiveCache {
       return this.callWithFallback(entry, joined, hasOtherCaller);
     if (joined) return joined.result;
     if (entry) this.remove(entry, 'expired');
-    return this.run(this.begin(key));
+    const run = this.begin(key);
+    if (entry?.pending) run.series = Object.assign((entry.series ??= {}), { latest: run });
+    return this.run(run);
   }
 
   callWithFallback(old, joined, hasOtherCaller) {

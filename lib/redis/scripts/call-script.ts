@@ -159,6 +159,17 @@ function steps.release()
   return (at or isUntouched(readEntry())) and 1 or 0
 end
 
+function steps.revoke()
+  local entry, runs, isAwaited = readEntry(), readRuns()
+  local at = placeIn(runs)
+  if not entry.writer or not (at or isUntouched(entry)) then return leaveRuns() or 0 end
+  -- As a result would, it displaces the entry and the runs that began before it.
+  redis.call('DEL', ENTRY, LEASE)
+  writeRuns({ unpack(runs, (at or 0) + 1) }, isAwaited)
+  announce(command.origin, 'k')
+  return 1
+end
+
 function steps.commit()
   local entry, runs, isAwaited = readEntry(), readRuns()
   local at = placeIn(runs)
