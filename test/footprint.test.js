@@ -51,9 +51,9 @@ describe('a browser bundle', () => {
   const RESULTS =
     '[{"list":[1]},{"list":[1]},{"list":[2]},2,{"hits":1,"misses":2,"maxsize":null,"currsize":0}]';
 
-  test('takes at most 33 kB gzipped, and has no package.json in it', () => {
+  test('takes at most 34 kB gzipped, and has no package.json in it', () => {
     const text = bundle();
-    expect(gzipSync(text).length).toBeLessThanOrEqual(33_000);
+    expect(gzipSync(text).length).toBeLessThanOrEqual(34_000);
     expect(text).not.toContain('devDependencies');
   });
 

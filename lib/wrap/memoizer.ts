@@ -83,7 +83,12 @@ export function createMemoizer(runtime: Runtime, overrides: Defaults): Memoizer 
     if (typeof second === 'function') throw invalidArgument('The function comes first. Pass (fn, options).');
     const isObjectForm = isObject(first);
     // None of these is any form of options, so the function is what is wrong.
-    if (isObject(second) || isThenable(first) || (isObjectForm && 'default' in first)) examine(first);
+    if (
+      isObject(second) ||
+      isThenable(first) ||
+      (isObjectForm && ('default' in first || 'placement' in first))
+    )
+      examine(first);
 
     if (given.length > (isObjectForm ? 1 : 4)) {
       throw invalidArgument(

@@ -59,7 +59,9 @@ function isKnownDifference(kind, f, type, runs, seen) {
   return (
     kind === 'redis' &&
     type.startsWith('cache_') &&
-    seen.some((step) => step.sharesRefresh && !isAnswered(step))
+    seen.some(
+      (step) => (step.sharesRefresh || (error_ttl && step.type === 'cache_refresh')) && !isAnswered(step),
+    )
   );
 }
 

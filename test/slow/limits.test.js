@@ -32,25 +32,27 @@ withPrlimit.each([[{}], [{ shared: 'full', maxbytes: 2 ** 40 }]])(
   'when native memory runs out, the cache is intact %p',
   (options) => {
     const result = inChild((options) => {
-      const f = require('fastcache').memoize((_, n) => n, options);
+      const f = require('fastcache').memoize((_, n) => n, { ...options, objects: 'value' });
       // Far larger than anything V8 needs meanwhile, so that it is the core's allocation that fails.
-      const key = 'x'.repeat(30e6);
-      f(key, 0);
+      const bytes = Buffer.alloc(60e6);
+      // Each must differ, since equal parts of keys are kept once.
+      const keyOf = (n) => bytes.fill(n, 0, 1);
+      f(keyOf(0), 0);
       const [, kiB] = /VmSize:\s*(\d+)/.exec(require('node:fs').readFileSync('/proc/self/status', 'utf8'));
-      const limit = (bytes) =>
-        require('node:child_process').execFileSync('prlimit', [`--pid=${process.pid}`, `--as=${bytes}:`]);
+      const limit = (most) =>
+        require('node:child_process').execFileSync('prlimit', [`--pid=${process.pid}`, `--as=${most}:`]);
       limit(kiB * 1024 + 400e6);
       const outcomes = new Set();
       for (let n = 1; n < 20; n++) {
         try {
-          outcomes.add(f(key, n) === n && (f.cache_has(key, n) ? 'stored' : 'uncached'));
+          outcomes.add(f(keyOf(n), n) === n && (f.cache_has(keyOf(n), n) ? 'stored' : 'uncached'));
         } catch (error) {
           outcomes.add(error.code);
         }
       }
-      const intact = f.cache_peek(key, 0) === 0 && f.cache_peek(key, 1) === 1;
+      const intact = f.cache_peek(keyOf(0), 0) === 0 && f.cache_peek(keyOf(1), 1) === 1;
       f.cache_clear();
-      return { outcomes: [...outcomes], intact, recovered: f(key, 99) === f.cache_peek(key, 99) };
+      return { outcomes: [...outcomes], intact, recovered: f(keyOf(99), 99) === f.cache_peek(keyOf(99), 99) };
     }, options);
     expect(result).toMatchObject({ intact: true, recovered: true });
     expect(result.outcomes.join()).toMatch(/^stored(,uncached|,ERR_FASTCACHE_OUT_OF_MEMORY)+$/);
