@@ -13,9 +13,6 @@ import {
 
 export * from './wrap/common';
 
-// A test may have faked the timers by the time that `shared` is first used, so they are taken now.
-realTimers();
-
 function createRuntime(): Runtime {
   if (whyNoAddon !== undefined) {
     warn(
@@ -25,6 +22,8 @@ function createRuntime(): Runtime {
     );
     return withoutSharing(chosenEngine, whyNoAddon);
   }
+  // A test may have faked the timers by the time that `shared` is first used, so they are taken now.
+  realTimers();
   return {
     engine: chosenEngine,
     share(original, settings, fn) {

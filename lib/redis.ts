@@ -12,6 +12,7 @@ import type { Fleet, FleetOptions, RedisClient } from './redis/types';
 import { RemoteCache } from './remote/remote-cache';
 import { isDisabled } from './support/disabled';
 import { promising } from './support/promises';
+import { realTimers } from './support/real-time';
 import { createCachedFunction } from './wrap/cached-function';
 import { createDisabledCache } from './wrap/disabled-cache';
 import { examine } from './wrap/examine';
@@ -43,6 +44,9 @@ export type {
   ValueCallback,
   ValueOf,
 } from './types';
+
+// A test may have faked the timers by the time that a fleet is made, so they are taken now.
+realTimers();
 
 /** Joins the processes that use this Redis and prefix. It opens one more connection, to hear of their changes. */
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {

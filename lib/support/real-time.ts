@@ -1,33 +1,35 @@
 // Other threads and processes run in real time, so these timers and this clock do not follow fake ones.
-// It loads with the package, and so does no more at first than to take the timers.
+// It loads with the package, so it requires nothing until it is used: in a bundle of ES modules, that would throw.
 
-import * as nodeTimers from 'node:timers';
 import { getPrototypeOf } from './built-ins';
 import { WALL_CLOCK_PAUSE, countingSleep, isDateFake, sleep } from './clocks';
 import { withoutCallerContext } from './promises';
 
 const NAMES = ['setImmediate', 'setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] as const;
 
-export type Timers = Pick<typeof nodeTimers, (typeof NAMES)[number]>;
+export type Timers = Pick<typeof import('node:timers'), (typeof NAMES)[number]>;
+
+let nodeTimers: Timers;
 
 function takeTimers(): { timers: Timers; areReal: boolean } {
+  nodeTimers = require('node:timers') as Timers;
   const timers = Object.fromEntries(NAMES.map((name) => [name, nodeTimers[name]])) as Timers;
   // Node's functions have their own names, and those of node:test, Jest and Sinon do not.
   return { timers, areReal: NAMES.every((name) => timers[name].name === name) };
 }
 
-let taken = takeTimers();
+let taken: ReturnType<typeof takeTimers> | undefined;
 
 /**
  * Node's timers. If they were fake when the package loaded, it gives another object once they have been replaced.
  * Whoever still waits on the earlier ones must then set a new timer.
  */
 export function realTimers(): Timers {
-  if (!taken.areReal && haveBeenReplaced()) taken = takeTimers();
+  if (taken === undefined || (!taken.areReal && haveBeenReplaced(taken.timers))) taken = takeTimers();
   return taken.timers;
 }
 
-const haveBeenReplaced = (): boolean => NAMES.some((name) => taken.timers[name] !== nodeTimers[name]);
+const haveBeenReplaced = (timers: Timers): boolean => NAMES.some((name) => timers[name] !== nodeTimers[name]);
 
 // These timers serve many calls, so none holds the context of the call that happened to set it.
 
