@@ -13,14 +13,14 @@ const WHERE: Record<StoreKind, string> = { memory: 'in memory', threads: "with '
 const ASYNC_ONLY = ROWS.filter(([, row]) => row.needsAsync).map(([name]) => name);
 
 /** Gives the options as a record, unless they are not a plain object. */
-export function checkRecord(given: unknown): Record<string, unknown> {
+function checkRecord(given: unknown): Record<string, unknown> {
   if (isObject(given) && kindOf(given) === Kind.Record) return given as Record<string, unknown>;
   const advice =
     typeof given === 'function' ? ' To choose the key with a function, pass { key: thatFunction }.' : '';
   throw invalidOption(`The options must be a plain object, not ${describe(given)}.${advice}`);
 }
 
-export function checkValue(name: string, value: unknown, { accepts, expected }: Values): void {
+function checkValue(name: string, value: unknown, { accepts, expected }: Values): void {
   if (value === undefined || accepts(value)) return;
   const isOutOfRange = typeof value === 'number' && accepts(1);
   throw failure(
@@ -29,7 +29,7 @@ export function checkValue(name: string, value: unknown, { accepts, expected }: 
   );
 }
 
-export function unknownOption(name: string, known: readonly string[]): Error {
+function unknownOption(name: string, known: readonly string[]): Error {
   const plainly = (spelling: string): string => spelling.toLowerCase().replace(/[_-]/g, '');
   const meant = known.find(
     (ours) =>
@@ -56,14 +56,18 @@ export function readOptions(given: unknown, defaults: Settings): Settings {
   return withOptions(isShared ? sharedDefaults(defaults) : defaults, chosen);
 }
 
-/** Refuses settings that lack an option which their store requires. Memory and threads require none. */
-export function checkRequired(settings: Settings): Settings {
-  for (const [name, { requiredIn }] of ROWS) {
-    const reason = requiredIn?.[settings.store];
-    if (reason !== undefined && !isSet(settings[name]))
-      throw invalidOption(`The option '${name}' is required, ${reason}.`);
+/** A store that is an object of its own passes over any option that is `undefined`, even one that it does not know. */
+export const definedIn = (given: unknown): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(checkRecord(given)).filter(([, value]) => value !== undefined));
+
+/** Checks the options of such a store itself. */
+export function readStoreOptions<T>(given: unknown, known: Record<keyof T, Values>, defaults: T): T {
+  const options = definedIn(given);
+  for (const [name, value] of Object.entries(options)) {
+    if (!hasOwn(known, name)) throw unknownOption(name, keys(known));
+    checkValue(name, value, known[name as keyof T]);
   }
-  return settings;
+  return { ...defaults, ...options };
 }
 
 /** The settings for a decorated member of a class. */
@@ -116,7 +120,13 @@ function checkTogether(settings: Settings, chosen: readonly [OptionName, unknown
     if (needs && value !== needsNothingAs && !needs.some(has))
       throw refused(name, `needs '${needs.join("' or '")}'`);
   }
-  if (store !== 'memory' && settings.objects === 'identity') {
+  if (store === 'memory') return;
+  for (const [name, { requiredIn }] of ROWS) {
+    const reason = requiredIn?.[store];
+    if (reason !== undefined && !has(name))
+      throw invalidOption(`The option '${name}' is required, ${reason}.`);
+  }
+  if (settings.objects === 'identity') {
     throw refused(
       'objects',
       `cannot be 'identity' ${WHERE[store]}, since that is per thread. Use 'value' or 'hashable'`,

@@ -2,18 +2,20 @@ import type { Later, Wrapping } from '../cache/cache';
 import type { Call } from '../cache/call';
 import type { Policy } from '../cache/policy';
 import type { Offset } from '../engine/scratch';
-import type { Backend, Found, Grant, Lease, Outdatable, Result } from '../remote/backend';
+import { type Address, Addresses } from '../remote/addresses';
+import type { Backend, Found, Grant, Lease, Result } from '../remote/backend';
+import { EVERYTHING } from '../remote/dependents';
+import { labelOf } from '../remote/names';
 import { invalidArgument } from '../support/errors';
 import { realNow } from '../support/real-time';
 import { blueprintOf } from '../values/take-apart';
 import type { Hit } from './batches';
 import { readBody } from './body';
-import { type Connection, EVERYTHING } from './connection';
+import type { Connection } from './connection';
 import type { Lookup } from './inputs';
 import { type Attempt, type LeaseContext, NO_LEASE, RedisLease, refusedLease, tooLate } from './lease';
-import { digestOf, labelOf, spell } from './names';
 import { LONGEST_CLOSURE } from './scripts/common';
-import { type Address, Commit, type Question, type Reply } from './server';
+import { Commit, type Question, type Reply } from './server';
 import { Sightings } from './sightings';
 import { storedFormOf, tooLarge } from './stored-form';
 
@@ -27,7 +29,7 @@ const LEAST_PATIENCE = 100;
 type Entry = Found & { readonly life: number };
 
 /** One function's way to Redis. */
-export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
+export class RedisBackend implements Backend<Lookup>, LeaseContext {
   readonly answersLater = true;
   readonly copyLimits: Backend<Lookup>['copyLimits'];
   readonly directory: Connection['directory'];
@@ -37,9 +39,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
   readonly recordsLife: boolean;
   readonly leases = new Map<string, RedisLease>();
   private readonly sightings = new Sightings();
-  private readonly label: string;
-  /** The labels of a call that has no tags. */
-  private readonly ownLabels: readonly string[];
+  private readonly addresses: Addresses;
 
   constructor(
     private readonly wrapping: Wrapping,
@@ -50,19 +50,16 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     this.name = name as string;
     this.leaseTime = lease as number;
     this.grace = policy.grace;
-    this.label = labelOf(this.name, null);
-    this.ownLabels = [this.label];
+    this.addresses = new Addresses(wrapping, policy, connection);
     this.copyLimits = { count: maxsize, bytes: Infinity };
     this.directory = connection.directory;
-    this.directory.enrol(this).add(EVERYTHING);
     this.recordsLife = typeof ttl === 'function' && policy.mayRevalidate(0);
   }
 
   keyOf(offset: Offset, call: Call): Lookup {
-    const digest = digestOf(spell(this.name, this.wrapping.engine.scratch, offset));
     return {
-      digest,
-      labels: this.labelsOf(this.policy.tagsOf(call)),
+      digest: this.addresses.digestOf(offset),
+      labels: this.addresses.labelsOf(call),
       reading: undefined,
       isReused: false,
       runInputs: undefined,
@@ -71,11 +68,6 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
 
   namesOf({ digest, labels }: Address): string[] {
     return [digest, ...labels];
-  }
-
-  /** Speed: the function answers to `EVERYTHING`, so that "10,000 hits in Redis at once" need not each be listed. */
-  outdate(): number {
-    return this.connection.dropCopies(this.label);
   }
 
   noteReuse(lookup: Lookup): void {
@@ -121,11 +113,8 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
   }
 
   async peekEvenOld(lookup: Lookup): Promise<(Found & { overdue: number }) | undefined> {
-    const { server, inputs, complain } = this.connection;
-    const reading = (lookup.reading = { askedAt: inputs.nextMoment(), stamp: '' });
-    const reply = await server.ask(lookup, { step: 'peek' }).catch(complain);
+    const reply = await this.askAndNote(lookup, { step: 'peek' }).catch(this.connection.complain);
     if (!reply) return undefined;
-    reading.stamp = reply.stamp;
     const found = this.read(lookup, reply, 0);
     return found && { kept: found.kept, expires: 0, overdue: -reply.left };
   }
@@ -155,7 +144,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
   }
 
   async clear(): Promise<void> {
-    await this.connection.forget([this.label]);
+    await this.connection.forget([this.addresses.label]);
   }
 
   invalidate(tags: readonly string[]): Promise<number> {
@@ -166,13 +155,6 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     throw invalidArgument(
       "A fleet's function has no cache_lock. Use a Redis transaction, or a lock of your own.",
     );
-  }
-
-  private labelsOf(tags: readonly string[]): readonly string[] {
-    if (tags.length === 0) return this.ownLabels;
-    const labels = [this.label];
-    for (const tag of [...new Set(tags)].sort()) labels.push(labelOf(this.name, tag), labelOf(null, tag));
-    return labels;
   }
 
   /** Speed: "10,000 hits in Redis at once" need no token and no watcher, since they neither run nor wait. */
@@ -205,14 +187,19 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
     return { lookup, token: server.newToken(), watcher, asked: 0, unbroken: undefined };
   }
 
-  private async ask(attempt: Attempt, question: Question): Promise<Reply> {
-    const { server, subscription, inputs } = this.connection;
+  private ask(attempt: Attempt, question: Question): Promise<Reply> {
     const { lookup, token, watcher } = attempt;
     watcher.reset();
     attempt.asked = realNow();
-    attempt.unbroken = subscription.unbroken;
+    attempt.unbroken = this.connection.subscription.unbroken;
+    return this.askAndNote(lookup, { token, lease: this.leaseTime, ...question });
+  }
+
+  /** Notes the reading on the lookup, for the runs that take its value as an input. */
+  private async askAndNote(lookup: Lookup, question: Question): Promise<Reply> {
+    const { server, inputs } = this.connection;
     const reading = (lookup.reading = { askedAt: inputs.nextMoment(), stamp: '' });
-    const reply = await server.ask(lookup, { token, lease: this.leaseTime, ...question });
+    const reply = await server.ask(lookup, question);
     if (reply.status === 'closed') lookup.reading = undefined;
     else reading.stamp = reply.stamp;
     return reply;
@@ -287,7 +274,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext, Outdatable {
       const { value, life } = readBody(digest, body);
       const { copy, ttl } = this.wrapping.settings;
       return {
-        kept: copy === true ? blueprintOf(value) : value,
+        kept: copy === true ? blueprintOf(value, 'borrow') : value,
         expires: asked + left,
         life: typeof ttl === 'number' ? ttl : life,
       };

@@ -1,7 +1,8 @@
+import type { Address } from '../remote/addresses';
+import type { Complain } from '../remote/errors';
 import { realNow } from '../support/real-time';
-import type { Complain } from './errors';
 import type { Inputs, Reading } from './inputs';
-import type { Address, Server } from './server';
+import type { Server } from './server';
 import { MOST_TIMEOUTS, type ServerHealth } from './server-health';
 
 /** The most keys in one command, so that Redis is soon free for others. */

@@ -1,30 +1,24 @@
-import type { Outdatable } from '../remote/backend';
+import type { Address } from '../remote/addresses';
+import { Dependents, EVERYTHING } from '../remote/dependents';
+import { type Complain, complainingTo } from '../remote/errors';
 import { TagDirectory } from '../support/tag-directory';
 import { Batches, type Hit } from './batches';
 import type { Client } from './clients';
-import { type Complain, complainingTo } from './errors';
 import { Inputs } from './inputs';
 import type { FleetSettings } from './options';
-import { type Address, type Generation, News, Server } from './server';
+import { type Generation, News, Server } from './server';
 import type { ServerHealth } from './server-health';
 import { type Audience, Subscription } from './subscription';
-import { Watchers } from './watchers';
-
-/** A name that every function and watcher has. */
-export const EVERYTHING = '*';
 
 /** The connections of all fleets in this process, by prefix. */
 const byPrefix = new TagDirectory<Connection>();
 
 /** What the functions of one fleet have in common: the way to Redis, and the news that comes from there. */
-export class Connection implements Audience {
+export class Connection extends Dependents implements Audience {
   readonly server: Server;
   readonly subscription: Subscription;
   readonly complain: Complain;
   readonly timeout: number;
-  readonly watchers = new Watchers();
-  /** Finds the functions that have a copy with some digest or label. */
-  readonly directory = new TagDirectory<Outdatable>();
   /** It is shared with this fleet's siblings, whose functions this one's may call. */
   readonly inputs: Inputs;
   private readonly prefix: string;
@@ -32,6 +26,7 @@ export class Connection implements Audience {
   private readonly batches = new Map<ServerHealth, Batches>();
 
   constructor(client: Client, { prefix, timeout, on_error }: FleetSettings) {
+    super();
     this.server = new Server(client, prefix, timeout);
     this.prefix = prefix;
     this.timeout = timeout;
@@ -81,13 +76,6 @@ export class Connection implements Audience {
     return count;
   }
 
-  /** Drops this fleet's copies and loads that have the name. Gives the number of copies. */
-  dropCopies(name: string): number {
-    let count = 0;
-    for (const copies of this.directory.holdersOf([name])) count += copies.outdate(name);
-    return count;
-  }
-
   /**
    * No message tells of a generation that Redis has evicted, or cannot be asked about. A copy that has one would
    * keep out the result of every run during which it is served.
@@ -111,14 +99,5 @@ export class Connection implements Audience {
   /** One server's messages reach the clients of all its databases, and those with any `keyPrefix`. */
   private hasKeysOf({ server }: Connection): boolean {
     return server.client.keyspace === this.server.client.keyspace;
-  }
-
-  private outdate(names: readonly string[]): number {
-    let count = 0;
-    for (const name of names) {
-      this.watchers.tellOfChange(name);
-      count += this.dropCopies(name);
-    }
-    return count;
   }
 }

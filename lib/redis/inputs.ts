@@ -6,8 +6,9 @@
 // AsyncLocalStorage, which slows every promise. An invalidation reaches all buckets, so for each label it is enough
 // to check the input that was asked for first.
 
+import type { Address } from '../remote/addresses';
 import { SteadyMap } from '../support/steady-map';
-import type { Address, Generation } from './server';
+import type { Generation } from './server';
 
 /** When Redis was asked, by `Inputs.nextMoment`, and the stamp that it answered with. That is empty until it has. */
 export interface Reading {

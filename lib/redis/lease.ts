@@ -1,11 +1,11 @@
 import type { Lease, Result } from '../remote/backend';
+import { storeError } from '../remote/errors';
+import type { Watcher } from '../remote/watchers';
 import { clearInterval, clearTimeout, realNow, setInterval, setTimeout } from '../support/real-time';
 import type { Connection } from './connection';
-import { storeError } from './errors';
 import type { Lookup, RunInputs } from './inputs';
 import { Commit, type Generation, type Reply, type Run } from './server';
 import { type Storing, storedFormOf, tooLarge } from './stored-form';
-import type { Watcher } from './watchers';
 
 /** What the leases of one function have in common. */
 export interface LeaseContext extends Storing {

@@ -1,4 +1,4 @@
-import { checkRecord, checkRequired, checkValue, readOptions, unknownOption } from '../options/check';
+import { definedIn, readOptions, readStoreOptions } from '../options/check';
 import { type Settings, defaultsFor } from '../options/settings';
 import { DELAY, FUNCTION, type Values } from '../options/table';
 import type { FleetOptions } from './types';
@@ -22,21 +22,13 @@ const FLEET_OPTIONS: Record<keyof FleetSettings, Values> = {
   on_error: FUNCTION,
 };
 
-/** A fleet passes over any option that is `undefined`, even one that it does not know. */
-const definedIn = (given: unknown): Record<string, unknown> =>
-  Object.fromEntries(Object.entries(checkRecord(given)).filter(([, value]) => value !== undefined));
-
 export function readFleetOptions(given: unknown = {}): FleetSettings {
-  const options = definedIn(given);
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(FLEET_OPTIONS, name)) throw unknownOption(name, Object.keys(FLEET_OPTIONS));
-    checkValue(name, value, FLEET_OPTIONS[name as keyof FleetSettings]);
-  }
-  const settings = { prefix: 'fastcache', timeout: 250, lease: 5000, on_error: undefined, ...options };
+  const defaults = { prefix: 'fastcache', timeout: 250, lease: 5000, on_error: undefined };
+  const settings = readStoreOptions<FleetSettings>(given, FLEET_OPTIONS, defaults);
   return { ...settings, timeout: Math.floor(settings.timeout), lease: Math.floor(settings.lease) };
 }
 
 export function readFunctionOptions(given: unknown = {}, { lease }: FleetSettings): Settings {
   const defaults = defaultsFor('redis', { maxsize: 1000, objects: 'value', async: true, lease });
-  return checkRequired(readOptions(definedIn(given), defaults));
+  return readOptions(definedIn(given), defaults);
 }

@@ -1,5 +1,5 @@
+import { storeError } from '../remote/errors';
 import { clearInterval, realNow, setInterval } from '../support/real-time';
-import { storeError } from './errors';
 
 /** Time is counted in ticks of a timer, so that a blocked event loop is not taken for a silent server. */
 const TICKS = 10;

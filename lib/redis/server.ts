@@ -1,17 +1,11 @@
 import { createHash, randomBytes } from 'node:crypto';
+import type { Address } from '../remote/addresses';
+import { storeError } from '../remote/errors';
 import type { Client } from './clients';
-import { storeError } from './errors';
-import { BUCKETS } from './names';
 import { BATCH_SCRIPT } from './scripts/batch-script';
 import { CALL_SCRIPT } from './scripts/call-script';
 import { LABEL_SCRIPT } from './scripts/label-script';
 import { ServerHealth } from './server-health';
-
-/** Where a call's entry is. Its labels are those of its function and tags. */
-export interface Address {
-  readonly digest: string;
-  readonly labels: readonly string[];
-}
 
 interface Addressed {
   readonly address: Address;
@@ -104,6 +98,9 @@ interface Script {
 }
 
 const scriptOf = (text: string): Script => ({ text, sha: createHash('sha1').update(text).digest('hex') });
+
+/** A call's keys all carry its digest's first character as their hash tag, and so lie on one node. */
+const BUCKETS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'];
 
 const CALL = scriptOf(CALL_SCRIPT);
 const BATCH = scriptOf(BATCH_SCRIPT);

@@ -1,8 +1,9 @@
 import { NOT_KEPT } from '../cache/policy';
+import type { Address } from '../remote/addresses';
 import type { Result } from '../remote/backend';
+import { storeError } from '../remote/errors';
 import { MOST_BYTES, writeBody } from './body';
-import { storeError } from './errors';
-import type { Address, StoredForm } from './server';
+import type { StoredForm } from './server';
 
 /** How one function's results are stored. */
 export interface Storing {

@@ -1,6 +1,6 @@
+import { type Complain, storeError } from '../remote/errors';
 import { clearInterval, clearTimeout, realNow, setInterval, setTimeout } from '../support/real-time';
 import type { Listener } from './clients';
-import { type Complain, storeError } from './errors';
 import type { Server } from './server';
 
 const LONGEST_SILENCE = 3000;

@@ -17,7 +17,7 @@ export interface Found {
   readonly place?: number;
   readonly version?: number;
   /** What a copy counts against `copyLimits.bytes`. */
-  readonly bytes?: number;
+  readonly bytes?: number | undefined;
 }
 
 /** A result that is ready to be stored. */
@@ -39,9 +39,11 @@ export interface Lease {
   /** There is no result. Gives true if the key has not changed, so that its old value may still be served. */
   release(error: unknown, isOfRun: boolean): Later<boolean>;
   /** In place of `release`, where there are old values. It drops the entry too, unless the key has changed. */
-  revoke?(error: unknown): Promise<void>;
+  revoke?(error: unknown): Later<void>;
   /** Set once a call in this thread waits for the run, and would get its error. */
   readonly isAwaited?: boolean;
+  /** Set by `commit`: what a copy of the result counts against `copyLimits.bytes`. */
+  readonly bytes?: number;
 }
 
 /** How a call has come by an old value: without waiting for a run, or because one has failed. */
@@ -74,6 +76,8 @@ export interface Backend<Key> {
   readonly answersLater: boolean;
   /** Whether the options leave no room for any entry, so that no key need be made. */
   readonly keepsNothing?: boolean;
+  /** Whether `commit` has read all of a result when it returns, so that binary data need not be copied for it. */
+  readonly encodesAtOnce?: boolean;
   readonly copyLimits: { readonly count: number | null; readonly bytes: number };
 
   /** The cells at `offset` stay there only until the call returns. */

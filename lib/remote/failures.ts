@@ -56,35 +56,38 @@ export class Failures<Key> implements Observer, Outdatable {
   of([name]: readonly string[]): Failure | undefined {
     if (this.byKey.size === 0) return undefined;
     this.sweep(SWEEP_STEPS);
-    const slot = this.byKey.findDirectOne(name);
-    const run = this.byKey.values[slot] as WatchedRun | typeof VACANT;
-    if (run === VACANT || run.until <= realNow()) return undefined;
-    this.byKey.use(slot);
+    const run = this.failedRunOf(name);
+    if (run === undefined || run.until <= realNow()) return undefined;
+    this.byKey.use(run.slot);
     return run.failure;
   }
 
   /** The store has a fresh value. If it had none when the run failed, another thread has ended the failure. */
   noteValue([name]: readonly string[]): void {
-    const run = this.byKey.values[this.byKey.findDirectOne(name)] as WatchedRun | typeof VACANT;
-    if (run !== VACANT && !run.isRefresh) this.byKey.remove(run.slot, 'replaced');
+    const run = this.failedRunOf(name);
+    if (run && !run.isRefresh) this.byKey.remove(run.slot, 'replaced');
   }
 
   sweep(steps: number): void {
     this.deadlines.sweep(realNow(), steps, (_, slot) => this.byKey.remove(slot, 'expired'));
   }
 
-  /** Watches a run that is starting. It must end with `end`. */
+  /** Watches a run that is starting. It must end with `succeed` or `fail`. */
   watch(names: readonly string[], isRefresh: boolean): WatchedRun {
     const run = new WatchedRun(names, isRefresh);
     for (const name of names) this.byName.add(run, name);
     return run;
   }
 
-  /** Ends a run. Its failure is remembered, unless it may not be, or a change has overtaken it. */
-  end(run: WatchedRun, failure?: Failure): void {
+  /** A run that succeeds ends its key's failure. */
+  succeed(run: WatchedRun): void {
+    if (!run.isOutdated) this.outdate(run.names[0]);
+  }
+
+  /** Remembers a run's failure, unless that may not be, or a change has overtaken it. */
+  fail(run: WatchedRun, failure: Failure): void {
     const { byKey, deadlines } = this;
-    if (!failure?.cooldown || run.isOutdated || this.wrapping.settings.maxsize === 0)
-      return this.removed(run);
+    if (!failure.cooldown || run.isOutdated || this.wrapping.settings.maxsize === 0) return this.removed(run);
     this.sweep(SWEEP_STEPS);
     run.failure = failure;
     run.until = realNow() + failure.cooldown;
@@ -106,6 +109,11 @@ export class Failures<Key> implements Observer, Outdatable {
   removed(run: WatchedRun): void {
     run.isOutdated = true;
     for (const name of run.names) this.byName.remove(run, name);
+  }
+
+  private failedRunOf(name: string): WatchedRun | undefined {
+    const run = this.byKey.values[this.byKey.findDirectOne(name)] as WatchedRun | typeof VACANT;
+    return run === VACANT ? undefined : run;
   }
 
   private digestOf(offset: Offset): string {

@@ -12,7 +12,7 @@ import { failure } from '../support/errors';
 import { andThen, isPromise, markHandled, promising } from '../support/promises';
 import { realNow } from '../support/real-time';
 import type { AnyFunction, CallOutcome } from '../types';
-import type { Blueprint } from '../values/blueprint';
+import type { Blueprint, BytesMode } from '../values/blueprint';
 import { blueprintOf } from '../values/take-apart';
 import type { Backend, Found, Grant, Lease, Result, Staleness } from './backend';
 import { Failures, type WatchedRun } from './failures';
@@ -29,20 +29,18 @@ export const noCounts = (): Record<'hits' | 'misses' | 'remote_hits' | 'stale' |
   errors: 0,
 });
 
-/** A run whose function has failed. */
-interface FailedRun<Key> {
+/** Why the function runs: for a call that waits, for `cache_refresh`, or behind an old value that was served. */
+type Purpose = 'miss' | 'refresh' | 'background';
+
+/** A run that has its lease. */
+interface Run<Key> {
+  readonly purpose: Purpose;
   readonly lease: Lease;
   readonly request: Request<Key>;
   readonly watched: WatchedRun | undefined;
-  /** The arguments that the options get to see. */
-  readonly args: List;
-  readonly isOutdated: () => boolean;
-  /** The value that may cover its failure. For a refresh, which nothing covers, it is REPLACED. */
+  /** The value that may cover its failure. */
   readonly old: Found | undefined;
 }
-
-/** Stands for whatever value a refresh is to replace. It expired too long ago to be served. */
-const REPLACED: Found = { kept: undefined, expires: -Infinity };
 
 /**
  * Takes a call that has no copy to its value, for any store outside: asks the backend, and runs the function if
@@ -53,6 +51,7 @@ export class Loader<Key> {
   counts = noCounts();
   readonly failures: Failures<Key> | undefined;
   private readonly settings: Settings;
+  private readonly resultBytes: BytesMode;
 
   constructor(
     private readonly fn: AnyFunction,
@@ -61,6 +60,7 @@ export class Loader<Key> {
     private readonly backend: Backend<Key>,
   ) {
     this.settings = wrapping.settings;
+    this.resultBytes = backend.encodesAtOnce && this.settings.copy !== true ? 'borrow' : 'copy';
     this.failures = this.settings.error_ttl === undefined ? undefined : new Failures(wrapping, backend);
   }
 
@@ -71,7 +71,7 @@ export class Loader<Key> {
     this.count(grant, request, this.counts);
     if (grant === undefined) return undefined;
     if ('failure' in grant) throw grant.failure.error;
-    return grant.found ?? this.run(grant.lease, request, grant.old);
+    return grant.found ?? this.run(this.begin('miss', grant.lease, request, grant.old));
   }
 
   /** A run that need not wait starts within the call. */
@@ -88,18 +88,17 @@ export class Loader<Key> {
       if (grant === undefined) return undefined;
       if ('failure' in grant) throw grant.failure.error;
       if (grant.found === undefined)
-        return this.runAsync(grant.lease, request, request.callAsMade(), grant.old);
+        return this.runAsync(this.begin('miss', grant.lease, request, grant.old));
       if (grant.lease) this.runInBackground(grant.lease, request);
       return grant.staleness ? { ...grant.found, staleness: grant.staleness } : grant.found;
     });
   }
 
   refresh(request: Request<Key>): Later<Found> {
-    return this.whenGranted(this.backend.acquireForRefresh(request.key), request, (lease) =>
-      this.settings.async
-        ? this.runAsync(lease, request, request.callAsMade(), REPLACED)
-        : this.run(lease, request, REPLACED),
-    );
+    return this.whenGranted(this.backend.acquireForRefresh(request.key), request, (lease) => {
+      const run = this.begin('refresh', lease, request);
+      return this.settings.async ? this.runAsync(run) : this.run(run);
+    });
   }
 
   /** Runs the function for a call that can have no key. */
@@ -125,8 +124,8 @@ export class Loader<Key> {
   }
 
   /** Takes a value apart, which throws unless it is data. Its life is asked for if there are arguments to ask with. */
-  prepare(value: unknown, args: List | undefined): Result {
-    const blueprint = takeApart(value);
+  prepare(value: unknown, args: List | undefined, bytes: BytesMode = 'copy'): Result {
+    const blueprint = takeApart(value, bytes);
     const life = args === undefined ? NOT_KEPT : this.policy.lifeOf(value, args);
     return { kept: this.settings.copy === true ? blueprint : value, blueprint, life };
   }
@@ -155,38 +154,35 @@ export class Loader<Key> {
     });
   }
 
-  private run(lease: Lease, request: Request<Key>, old: Found | undefined): NonNullable<Outcome> {
+  private begin(purpose: Purpose, lease: Lease, request: Request<Key>, old?: Found): Run<Key> {
+    const watched = request.names && this.failures?.watch(request.names, purpose === 'refresh');
+    return { purpose, lease, request, watched, old };
+  }
+
+  private run(run: Run<Key>): NonNullable<Outcome> {
+    const { lease, request, watched } = run;
     const { self, args } = request.callAsMade();
-    const watched = request.names && this.failures?.watch(request.names, old === REPLACED);
     let result: Result;
     let isOutdated: boolean;
     let isOfRun = true;
     try {
       const value: unknown = this.fn.apply(self, args as unknown[]);
       isOfRun = false;
-      if (watched) this.succeed(watched);
-      result = this.prepare(refusePromise(value), args);
+      if (watched) this.failures?.succeed(watched);
+      result = this.prepare(refusePromise(value), args, this.resultBytes);
       isOutdated = request.isOutdated();
     } catch (error) {
-      if (isOfRun) {
-        const run = { lease, request, watched, args, old, isOutdated: () => request.isOutdated() };
-        return this.fail(run, error) as Found;
-      }
+      if (isOfRun) return this.fail(run, error, args, () => request.isOutdated()) as Found;
       void lease.release(error, false);
       throw error;
     }
     if (isOutdated) void lease.discard(result.kept);
-    return { kept: result.kept, expires: isOutdated ? 0 : (lease.commit(result) as number) };
+    const expires = isOutdated ? 0 : (lease.commit(result) as number);
+    return { kept: result.kept, expires, bytes: lease.bytes };
   }
 
-  private async runAsync(
-    lease: Lease,
-    request: Request<Key>,
-    call: Call,
-    old: Found | undefined,
-  ): Promise<NonNullable<Outcome>> {
-    const isRefresh = old === REPLACED && !call.isBackground;
-    const watched = request.names && this.failures?.watch(request.names, isRefresh);
+  private async runAsync(run: Run<Key>, call = run.request.callAsMade()): Promise<NonNullable<Outcome>> {
+    const { lease, request, watched } = run;
     const args = forFailure(call, this.settings);
     let haveArgumentsChanged: Watch | undefined;
     let result: Result;
@@ -198,43 +194,41 @@ export class Loader<Key> {
       haveArgumentsChanged = watchRun(call, this.wrapping);
       const value = await running;
       isOfRun = false;
-      if (watched) this.succeed(watched);
+      if (watched) this.failures?.succeed(watched);
       isOutdated = haveArgumentsChanged?.() === true;
       // The next refresh in the background would fare no better, so the next call is made to wait for one.
-      if (isOutdated && call.isBackground) await this.backend.delete(request.key);
-      result = this.prepare(value, isOutdated ? undefined : call.args);
+      if (isOutdated && run.purpose === 'background') await this.backend.delete(request.key);
+      result = this.prepare(value, isOutdated ? undefined : call.args, this.resultBytes);
       isOutdated ||= request.isOutdated();
     } catch (error) {
-      if (isOfRun) {
-        const isOutdated = (): boolean => haveArgumentsChanged?.() || request.isOutdated();
-        return this.fail({ lease, request, watched, args, old, isOutdated }, error);
-      }
+      if (isOfRun) return this.fail(run, error, args, () => haveArgumentsChanged?.() || request.isOutdated());
       await lease.release(error, false);
       throw error;
     }
     if (isOutdated) await lease.discard(result.kept);
-    return { kept: result.kept, expires: isOutdated ? 0 : await lease.commit(result) };
+    const expires = isOutdated ? 0 : await lease.commit(result);
+    return { kept: result.kept, expires, bytes: lease.bytes };
   }
 
   private runInBackground(lease: Lease, request: Request<Key>): void {
     const call = forBackground(request.callAsMade(), this.settings);
-    this.runAsync(lease, request, call, REPLACED).catch((error: unknown) => {
+    this.runAsync(this.begin('background', lease, request), call).catch((error: unknown) => {
       if (!lease.isAwaited) tell('on_error', this.wrapping, error, call.args);
     });
   }
 
-  /** A run that succeeds ends its key's failure. */
-  private succeed(watched: WatchedRun): void {
-    if (!watched.isOutdated) this.failures?.outdate(watched.names[0]);
-  }
-
-  /** Gives the old value in place of a failure of the function, if it may. */
-  private fail(run: FailedRun<Key>, cause: unknown): Later<NonNullable<Outcome>> {
-    const { lease, watched, args, old } = run;
-    const failure = this.policy.judge(cause, args, run.isOutdated);
+  /** Gives the old value in place of a failure of the function, if it may. The options get to see `args`. */
+  private fail(
+    run: Run<Key>,
+    cause: unknown,
+    args: List,
+    isOutdated: () => boolean,
+  ): Later<NonNullable<Outcome>> {
+    const { purpose, lease, watched, old } = run;
+    const failure = this.policy.judge(cause, args, isOutdated);
     const { error, isTransient } = failure;
-    if (watched) this.failures?.end(watched, failure);
-    if (!isTransient && old !== undefined && lease.revoke) return this.revoke(run, error);
+    if (watched) this.failures?.fail(watched, failure);
+    if (!isTransient && (old || purpose !== 'miss') && lease.revoke) return this.revoke(run, error);
     return andThen(lease.release(error, true), (isUnchanged) => {
       this.counts.errors++;
       if (!isUnchanged || old === undefined || !this.policy.mayFallBack(realNow() - old.expires)) throw error;
@@ -243,13 +237,14 @@ export class Loader<Key> {
     });
   }
 
-  /** Drops the old value, which ends no failure, and then rejects with the run's error. */
-  private async revoke({ lease, watched }: FailedRun<Key>, error: unknown): Promise<never> {
+  /** Drops the old value, which ends no failure, and then fails with the run's error. */
+  private revoke({ lease, watched }: Run<Key>, error: unknown): Later<never> {
     if (watched) watched.ignoresChanges = true;
-    await lease.revoke?.(error);
-    if (watched) watched.ignoresChanges = false;
-    this.counts.errors++;
-    throw error;
+    return andThen(lease.revoke?.(error), (): never => {
+      if (watched) watched.ignoresChanges = false;
+      this.counts.errors++;
+      throw error;
+    });
   }
 
   private whenGranted<T, U>(
@@ -275,10 +270,10 @@ export class Loader<Key> {
   }
 }
 
-/** Taking a value apart copies its binary data, for which there may be no memory. */
-function takeApart(value: unknown): Blueprint {
+/** Taking a value apart may copy its binary data, for which there may be no memory. */
+function takeApart(value: unknown, bytes: BytesMode): Blueprint {
   try {
-    return blueprintOf(value);
+    return blueprintOf(value, bytes);
   } catch (error) {
     throw withMemoryCode(error);
   }

@@ -27,6 +27,9 @@ export interface Piece {
 /** A primitive, or the pieces of a graph of objects whose root is the first. */
 export type Blueprint = Primitive | readonly Piece[];
 
+/** Whether binary data is copied between a value and its blueprint, or they have it in common. */
+export type BytesMode = 'copy' | 'borrow';
+
 /** Whether `build` can follow a piece without reaching outside the blueprint. */
 export function isSound({ kind, parts }: Piece, pieces: readonly Piece[]): boolean {
   const [first] = parts;

@@ -1,18 +1,21 @@
 import { defineProperty } from '../support/built-ins';
 import { KIND_NAMES, Kind } from '../support/kinds';
-import type { Blueprint, Part, Reference, Piece } from './blueprint';
+import type { Blueprint, BytesMode, Part, Reference, Piece } from './blueprint';
 
-/** A new copy of the value that the blueprint was taken from. */
-export function build(blueprint: Blueprint): unknown {
+/** A new copy of the value that the blueprint was taken from. Bytes can be borrowed only if they fill their buffer. */
+export function build(blueprint: Blueprint, mode: BytesMode = 'copy'): unknown {
   if (typeof blueprint !== 'object' || blueprint === null) return blueprint;
   // All objects exist before any is filled, since they may refer to each other. Views need their buffers.
-  const objects = blueprint.map(makeEmpty);
+  const objects = blueprint.map((piece) => makeEmpty(piece, mode));
   for (let index = 0; index < objects.length; index++) objects[index] ??= makeView(blueprint[index], objects);
   for (let index = 0; index < objects.length; index++) fill(objects[index], blueprint[index], objects);
   return objects[0];
 }
 
-function makeEmpty({ kind, parts }: Piece): unknown {
+const bufferOf = (bytes: Uint8Array, mode: BytesMode): ArrayBufferLike =>
+  (mode === 'copy' ? bytes.slice() : bytes).buffer;
+
+function makeEmpty({ kind, parts }: Piece, mode: BytesMode): unknown {
   switch (kind) {
     case Kind.Array:
     case Kind.Other:
@@ -28,9 +31,9 @@ function makeEmpty({ kind, parts }: Piece): unknown {
     case Kind.RegExp:
       return new RegExp(parts[0] as string, parts[1] as string);
     case Kind.ArrayBuffer:
-      return (parts[0] as Uint8Array).slice().buffer;
+      return bufferOf(parts[0] as Uint8Array, mode);
     case Kind.Buffer:
-      return globalThis.Buffer.from((parts[0] as Uint8Array).slice().buffer);
+      return globalThis.Buffer.from(bufferOf(parts[0] as Uint8Array, mode));
     default:
       return undefined;
   }

@@ -5,6 +5,7 @@ import { PAYLOAD_WORD, type Scratch, TAG_WORD } from '../engine/scratch';
 import { failure } from '../support/errors';
 import { KIND_NAMES, type Kind } from '../support/kinds';
 import type { Primitive } from './blueprint';
+import { bigintFromHex } from './hex';
 
 const malformed = (): Error => failure('ERR_FASTCACHE_INTERNAL', 'A key is malformed. Please report this.');
 
@@ -62,11 +63,8 @@ export class Reader {
         if (!Number.isInteger(value)) throw malformed();
         return BigInt(value);
       }
-      case Tag.BigInt: {
-        const [, sign, digits] = /^(-?)([\da-f]+)$/.exec(this.text(payload)) ?? [];
-        if (digits === undefined) throw malformed();
-        return sign ? -BigInt(`0x${digits}`) : BigInt(`0x${digits}`);
-      }
+      case Tag.BigInt:
+        return bigintFromHex(this.text(payload));
       case Tag.Bytes: {
         const from = 8 * this.take(Math.ceil(payload / 8));
         return new Uint8Array(scratch.bytes.subarray(from, from + payload));

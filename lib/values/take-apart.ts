@@ -2,7 +2,14 @@ import { getOwnPropertyDescriptor, keys, symbolsOf } from '../support/built-ins'
 import { collectionStep, joinPath, propertyStep, typeName } from '../support/describe';
 import { failure } from '../support/errors';
 import { Kind, bytesOf, isObject, itemsOf, kindOf, timeOf, viewOf } from '../support/kinds';
-import { type Blueprint, type Part, type Primitive, Reference, type Piece } from './blueprint';
+import {
+  type Blueprint,
+  type BytesMode,
+  type Part,
+  type Primitive,
+  Reference,
+  type Piece,
+} from './blueprint';
 
 /** Getters can make up new objects for ever. */
 const MOST_FROM_GETTERS = 2 ** 17;
@@ -16,11 +23,11 @@ interface Found {
 }
 
 /** Takes a value apart. Throws unless it is data. */
-export function blueprintOf(value: unknown): Blueprint {
-  return isObject(value) || typeof value === 'symbol' ? takeApart(value) : (value as Primitive);
+export function blueprintOf(value: unknown, mode: BytesMode = 'copy'): Blueprint {
+  return isObject(value) || typeof value === 'symbol' ? takeApart(value, mode) : (value as Primitive);
 }
 
-function takeApart(root: unknown): Piece[] {
+function takeApart(root: unknown, mode: BytesMode): Piece[] {
   const found = [foundAt(root, undefined, undefined)];
   // Speed: in "a fill" of flat records, no Map is made.
   let references: Map<unknown, Reference> | undefined;
@@ -46,7 +53,7 @@ function takeApart(root: unknown): Piece[] {
 
   const pieces: Piece[] = [];
   // The list grows as each object's contents are found.
-  for (const next of found) pieces.push(pieceOf(next, partFor));
+  for (const next of found) pieces.push(pieceOf(next, partFor, mode));
   return pieces;
 }
 
@@ -62,7 +69,7 @@ function foundAt(value: unknown, parent: Found | undefined, place: unknown): Fou
 const isGetter = ({ kind, object }: Found, place: unknown): boolean =>
   kind <= Kind.Record && getOwnPropertyDescriptor(object, place as string)?.get !== undefined;
 
-function pieceOf(found: Found, partFor: PartFor): Piece {
+function pieceOf(found: Found, partFor: PartFor, mode: BytesMode): Piece {
   const { object, kind } = found;
   let parts: Part[];
   if (kind <= Kind.Record) return propertiesOf(found, partFor);
@@ -74,7 +81,8 @@ function pieceOf(found: Found, partFor: PartFor): Piece {
     parts = [`${(object as RegExp).source}`, `${(object as RegExp).flags}`];
   } else if (kind === Kind.ArrayBuffer || kind === Kind.Buffer) {
     // A Buffer is often a slice of a pool, whose other bytes are not part of the result.
-    parts = [new Uint8Array(bytesOf(viewOf(object, kind)))];
+    const bytes = bytesOf(viewOf(object, kind));
+    parts = [mode === 'copy' ? new Uint8Array(bytes) : bytes];
   } else {
     const [buffer, ...range] = viewOf(object, kind);
     parts = [partFor(buffer, found, 'buffer'), ...range];

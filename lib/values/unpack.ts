@@ -6,6 +6,7 @@ import { failure } from '../support/errors';
 import { Kind } from '../support/kinds';
 import { type Blueprint, type Part, type Piece, type Primitive, Reference, isSound } from './blueprint';
 import { build } from './build';
+import { bigintFromHex } from './hex';
 import { Code, FIRST_SHAPE, bufferOf, bytesOfDouble, double } from './packed';
 import type { Shape, Shapes } from './shapes';
 
@@ -161,7 +162,7 @@ export class Unpacker {
     const code: Code = this.byte();
     const text = code === Code.Latin1 ? this.latin1() : '';
     try {
-      return text[0] === '-' ? -BigInt(`0x${text.slice(1)}`) : BigInt(`0x${text}`);
+      return bigintFromHex(text);
     } catch {
       throw malformed();
     }

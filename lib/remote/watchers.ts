@@ -1,7 +1,7 @@
 import { clearTimeout, setTimeout } from '../support/real-time';
 import { TagIndex } from '../support/tag-index';
 
-/** Takes the news of one key, for a call that asks Redis, waits for another's run, or runs. */
+/** Takes the news of one key, for a call that asks the store, waits for another's run, or runs. */
 export class Watcher {
   /** Whether the key or one of its labels has changed since `reset`. */
   hasChanged = false;
@@ -12,7 +12,7 @@ export class Watcher {
 
   constructor(readonly names: readonly string[]) {}
 
-  /** Redis is about to be asked, and its answer will cover all news so far. */
+  /** The store is about to be asked, and its answer will cover all news so far. */
   reset(): void {
     this.hasNews = this.hasChanged = false;
   }
@@ -34,7 +34,7 @@ export class Watcher {
   }
 }
 
-/** A fleet's watchers, by the digests and labels that they want news of. */
+/** A store's watchers, by the digests and labels that they want news of. */
 export class Watchers {
   private readonly byName = new TagIndex<Watcher>();
 

@@ -1,4 +1,4 @@
-// The names of keys. They are part of the stored format: see docs/redis.md.
+// The names of keys. They are part of the stored formats: see docs/maintainers/formats.md.
 
 import * as crypto from 'node:crypto';
 import { Reader } from '../values/codec';
@@ -7,12 +7,15 @@ import type { Offset, Scratch } from '../engine/scratch';
 import { Shape } from '../keys/shapes';
 import { KIND_NAMES, Kind } from '../support/kinds';
 
-/** A call's keys all carry its digest's first character as their hash tag, and so lie on one node. */
-export const BUCKETS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'];
-
 /** The quicker form came with Node 20.12. */
 export const digestOf = (text: string): string =>
   crypto.hash?.('sha256', text, 'base64url') ?? crypto.createHash('sha256').update(text).digest('base64url');
+
+export const CHECKSUM_LENGTH = 12;
+
+/** Shows that a text is whole, and was written for the key of this digest. */
+export const checksumOf = (digest: string, text: string): string =>
+  digestOf(digest + text).slice(0, CHECKSUM_LENGTH);
 
 /** What can be dropped at once: a function, a tag within a function, or a tag in all functions. */
 export const labelOf = (name: string | null, tag: string | null): string =>

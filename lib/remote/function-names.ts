@@ -2,7 +2,7 @@ import { warn } from '../support/errors';
 import { TagDirectory } from '../support/tag-directory';
 import type { AnyFunction } from '../types';
 
-/** The names of one fleet's functions. A name that is used twice is not refused, since a reloaded module does that. */
+/** The names of the functions of one fleet or disk cache. A name that is used twice is not refused, since a reloaded module does that. */
 export class FunctionNames {
   private readonly functions = new TagDirectory<AnyFunction>();
   private readonly warned = new Set<string>();
@@ -15,7 +15,7 @@ export class FunctionNames {
       this.warned.add(name);
       warn(
         'FASTCACHE_DUPLICATE_NAME',
-        `Two functions of one fleet have the name '${name}', so each gets the other's results. Give each its own.`,
+        `Two functions of one store have the name '${name}', so each gets the other's results. Give each its own.`,
       );
     }
   }

@@ -6,6 +6,9 @@ export function storeError(what: string, cause?: unknown): Error {
   return cause === undefined ? error : Object.assign(error, { cause });
 }
 
+export const unreadable = (digest: string, cause: unknown): Error =>
+  storeError(`The entry ${digest} cannot be read, and counts as a miss`, cause);
+
 export type Complain = (error: unknown) => void;
 
 /** Tells `on_error` of each error once, however many calls it has hit. Nothing that it does can fail a call. */
