@@ -9,6 +9,7 @@ const unusedVariables = ['error', { argsIgnorePattern: '^_' }];
 const FOLDERS = [
   'wrap',
   'report',
+  'disk',
   'redis',
   'threads',
   'remote',

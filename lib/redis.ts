@@ -1,5 +1,4 @@
 import type { Cache, Wrapping } from './cache/cache';
-import { withDeadline } from './cache/deadline';
 import { Policy, checkTags } from './cache/policy';
 import { chosenEngine } from './engine/chosen';
 import { RedisBackend } from './redis/backend';
@@ -11,7 +10,6 @@ import { FunctionNames } from './remote/function-names';
 import { labelOf } from './remote/names';
 import { RemoteCache } from './remote/remote-cache';
 import { isDisabled } from './support/disabled';
-import { promising } from './support/promises';
 import { realTimers } from './support/real-time';
 import { createCachedFunction } from './wrap/cached-function';
 import { createDisabledCache } from './wrap/disabled-cache';
@@ -48,7 +46,13 @@ export type {
 // A test may have faked the timers by the time that a fleet is made, so they are taken now.
 realTimers();
 
-/** Joins the processes that use this Redis and prefix. It opens one more connection, to hear of their changes. */
+/**
+ * Opens a cache in Redis, which all processes with the same prefix share. It makes one more connection, to hear of
+ * their changes.
+ * @example
+ * const fleet = redis_cache(client, { prefix: 'shop' });
+ * const price = fleet.memoize(fetchPrice, { name: 'price:v1', ttl: 60_000 });
+ */
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {
   const settings = readFleetOptions(options);
   const adapted = adapt(client);
@@ -71,7 +75,7 @@ export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet 
 
 function createCache(wrapping: Wrapping, connection: Connection | undefined): Cache {
   const { original, settings } = wrapping;
-  if (!connection) return createDisabledCache(wrapping, withDeadline(promising(original), wrapping));
+  if (!connection) return createDisabledCache(wrapping);
   const policy = new Policy(settings);
   return new RemoteCache(wrapping, original, policy, new RedisBackend(wrapping, policy, connection));
 }

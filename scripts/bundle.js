@@ -11,7 +11,7 @@ const modules = path.join(root, 'build-modules');
 const dist = path.join(root, 'dist');
 const { version } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
 
-const ENTRY_POINTS = ['index', 'pure', 'lodash', 'redis'];
+const ENTRY_POINTS = ['index', 'pure', 'lodash', 'redis', 'disk'];
 /** The modules that lib loads by `require` on first use. */
 const LAZY = ['values/deep-copy', 'threads/threads', 'report/report'];
 

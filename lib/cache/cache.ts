@@ -15,7 +15,7 @@ export type Later<T> = T | Promise<T>;
 /** An entry, as `cache_entries` shows it. */
 export type Listed = [self: unknown, args: unknown[], value: unknown];
 
-/** What stands behind a cached function. `self` is the call's `this`. Only Redis answers later. */
+/** What stands behind a cached function. `self` is the call's `this`. Only Redis and the disk answer later. */
 export interface Cache extends Wrapping {
   /** Makes the cached function, nameless, for an original of this `length`. It is a method, so `new` refuses it. */
   createFunction(length: number): AnyFunction;

@@ -8,7 +8,12 @@ import { type Settings, defaultsFor, isSet } from './settings';
 import { OPTIONS, type OptionName, ROWS, type StoreKind, type Values } from './table';
 
 /** Ends the sentence "The option does not work". */
-const WHERE: Record<StoreKind, string> = { memory: 'in memory', threads: "with 'shared'", redis: 'on Redis' };
+const WHERE: Record<StoreKind, string> = {
+  memory: 'in memory',
+  threads: "with 'shared'",
+  disk: 'on disk',
+  redis: 'on Redis',
+};
 
 const ASYNC_ONLY = ROWS.filter(([, row]) => row.needsAsync).map(([name]) => name);
 
@@ -74,7 +79,10 @@ export function readStoreOptions<T>(given: unknown, known: Record<keyof T, Value
 export const forMethod = (settings: Settings): Settings => withOptions(settings, [['method', true]]);
 
 /** The settings for one function, which may be declared `async`. */
-export function forFunction(settings: Settings, isAsync: boolean): Settings {
+export function forFunction(settings: Settings, fn: object, isAsync: boolean): Settings {
+  // A cached function only looks async.
+  if (isAsync && settings.async === false && !('cache_info' in fn))
+    throw invalidOption("The option 'async' must be true for an async function. It can be left out.");
   if (settings.async ?? isAsync) return settings.async ? settings : { ...settings, async: true };
   for (const name of ASYNC_ONLY) {
     if (isSet(settings[name]))

@@ -5,7 +5,7 @@ import { contentsOf, lookalikeOf } from '../support/lookalikes';
 import type { Options } from '../types';
 
 /** Where a function's entries are kept. */
-export type StoreKind = 'memory' | 'threads' | 'redis';
+export type StoreKind = 'memory' | 'threads' | 'disk' | 'redis';
 
 export type OptionName = keyof Options | 'name' | 'lease';
 
@@ -80,8 +80,11 @@ export const DELAY: Values = {
   expected: 'milliseconds, from 1 to 2^31 - 1',
 };
 
-const EVERY_STORE: readonly StoreKind[] = ['memory', 'threads', 'redis'];
+const EVERY_STORE: readonly StoreKind[] = ['memory', 'threads', 'disk', 'redis'];
+const ALL_BUT_THREADS: readonly StoreKind[] = ['memory', 'disk', 'redis'];
 const ONE_PROCESS: readonly StoreKind[] = ['memory', 'threads'];
+
+const WHY_A_NAME = 'since it stands for the function in all processes';
 
 export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
   maxsize: {
@@ -176,20 +179,20 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
   },
   async: {
     ...FLAG,
-    worksIn: ONE_PROCESS,
+    worksIn: ['memory', 'threads', 'disk'],
     aliases: ['promise'],
     shown: (async = false) => ({ async }),
     mustMatchAcrossThreads: true,
   },
   stale_while_revalidate: {
     ...orNull(TIME),
-    worksIn: ['memory', 'redis'],
+    worksIn: ALL_BUT_THREADS,
     needs: ['ttl'],
     needsAsync: true,
     aliases: ['allowstale'],
   },
-  stale_if_error: { ...orNull(TIME), worksIn: ['memory', 'redis'], needs: ['ttl'] },
-  tags: { ...orNull(FUNCTION), worksIn: ['memory', 'redis'], needsEntries: true },
+  stale_if_error: { ...orNull(TIME), worksIn: ALL_BUT_THREADS, needs: ['ttl'] },
+  tags: { ...orNull(FUNCTION), worksIn: ALL_BUT_THREADS, needsEntries: true },
   size: {
     ...orNull(FUNCTION),
     worksIn: ['memory'],
@@ -237,8 +240,8 @@ export const OPTIONS: { readonly [Name in OptionName]: OptionRow } = {
   keep_args: { ...FLAG, worksIn: ['memory'], conflictsWith: 'weak', default: false, needsEntries: true },
   name: {
     ...NAME,
-    worksIn: ['redis'],
-    requiredIn: { redis: 'since it stands for the function in all processes' },
+    worksIn: ['disk', 'redis'],
+    requiredIn: { disk: WHY_A_NAME, redis: WHY_A_NAME },
   },
   lease: { ...DELAY, worksIn: ['redis'], normalize: Math.floor },
 };

@@ -1,100 +1,64 @@
-import type {
-  AnyFunction,
-  ArgumentsOf,
-  CacheInfo,
-  CacheParameters,
-  CacheStats,
-  Options,
-  Promised,
-  ResultOf,
-  Storable,
-  ValueOf,
-} from '../types';
+import type { NamedOptions, PromisingMembers, RemoteStats } from '../remote/types';
+import type { AnyFunction, CacheParameters, Options, Promised, ResultOf } from '../types';
 
 /** A client, cluster or Sentinel client of node-redis, ioredis or iovalkey. */
 export interface RedisClient {
+  /** Makes the second connection, on which the fleet hears of changes. */
   duplicate(...args: never[]): unknown;
 }
 
+/** The options of `redis_cache`. */
 export interface FleetOptions {
   /** What all keys and the channel start with. Default: `'fastcache'`. */
   prefix?: string | undefined;
   /** Milliseconds to wait for an answer from Redis. Default: 250. */
   timeout?: number | undefined;
-  /** Milliseconds after which another process takes over from a runner that has gone silent. Default: 5,000. */
+  /** Milliseconds after which another process takes over a run whose process has gone silent. Default: 5,000. */
   lease?: number | undefined;
   /** Hears of each fault of Redis that a call has worked around. Default: one process warning. */
   on_error?: ((error: Error) => unknown) | undefined;
 }
 
-export interface FleetFunctionOptions<F extends AnyFunction = AnyFunction> extends Pick<
-  Options<F>,
-  | 'key'
-  | 'typed'
-  | 'copy'
-  | 'stale_while_revalidate'
-  | 'stale_if_error'
-  | 'deadline'
-  | 'error_ttl'
-  | 'transient'
-  | 'on_error'
-  | 'on_call'
-> {
-  /** Stands for the function and the shape of its results. Change it when either changes. */
-  name: string;
+/** The options of `fleet.memoize`. */
+export interface FleetFunctionOptions<F extends AnyFunction = AnyFunction> extends NamedOptions<F> {
   /** Milliseconds that an entry lives, or a function that is asked for each result. At most a year counts. */
   ttl: NonNullable<Options<F>['ttl']>;
-  /** Labels an entry for invalidation. It is asked whenever this process has no copy. */
-  tags?: Options<F>['tags'];
-  /** The most copies that this process keeps. Default: 1,000. */
-  maxsize?: number | null | undefined;
-  /** In place of the fleet's. */
+  /** Overrides the `lease` of `redis_cache` for this function. */
   lease?: number | undefined;
 }
 
-export interface FleetStats extends CacheStats {
-  /** The hits that Redis answered. */
-  remote_hits: number;
-}
+/** What `cache_stats()` gives for a function that is cached in Redis. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an alias would not be named in declarations
+export interface FleetStats extends RemoteStats {}
 
-/** The members of a fleet's function. A change that cannot be made rejects with `ERR_FASTCACHE_STORE`. */
-export interface FleetMembers<F extends AnyFunction> {
-  /** The original function. */
-  readonly __wrapped__: F;
-  /** This process's counts and copies. */
-  readonly cache_info: () => CacheInfo;
+/** The members of a function that is cached in Redis. */
+export interface FleetMembers<F extends AnyFunction> extends PromisingMembers<F> {
+  /** `cache_info()` and further counts, such as `remote_hits`. */
   readonly cache_stats: () => FleetStats;
+  /** The options in force, with their defaults filled in. */
   readonly cache_parameters: () => CacheParameters & { name: string; lease: number };
-  /** Looks here and then in Redis, without counting. */
-  readonly cache_has: (...args: ArgumentsOf<F>) => Promise<boolean>;
-  readonly cache_peek: (...args: ArgumentsOf<F>) => Promise<ValueOf<F> | undefined>;
-  /** Drops one entry everywhere. True if Redis had it. */
-  readonly cache_delete: (...args: ArgumentsOf<F>) => Promise<boolean>;
-  readonly cache_set: (
-    args: Readonly<ArgumentsOf<F>>,
-    value: Storable<F> | Promise<ValueOf<F>>,
-  ) => Promise<void>;
-  /** Runs the function now. Its result replaces the entry everywhere on success. */
-  readonly cache_refresh: (...args: ArgumentsOf<F>) => Promise<ValueOf<F>>;
-  /** Drops this function's entries everywhere, and zeroes this process's counts. */
-  readonly cache_clear: () => Promise<void>;
-  /** Drops this function's entries that have any of the tags, everywhere. Gives how many this process had copies of. */
+  /** Drops this function's results that have any of the tags. Gives how many this thread had in its own memory. */
   readonly cache_invalidate: (...tags: string[]) => Promise<number>;
 }
 
+/** A function that is cached in Redis. It always returns a promise. */
 export type FleetFunction<F extends AnyFunction> = ([ResultOf<F>] extends [Promise<unknown>]
   ? F
   : Promised<F>) &
   FleetMembers<F>;
 
+/** What `redis_cache` gives: the cache of all processes that use one Redis and prefix. */
 export interface Fleet {
-  /** Caches a function in this process and in Redis, so that each key is computed once among all processes. */
+  /**
+   * Caches a function in Redis, so that each key is computed once among all processes.
+   * @example const price = fleet.memoize(fetchPrice, { name: 'price:v1', ttl: 60_000 });
+   */
   readonly memoize: <F extends AnyFunction>(
     fn: F,
     options: NoInfer<FleetFunctionOptions<F>>,
   ) => FleetFunction<F>;
-  /** As `cache_invalidate`, for every function under this prefix. */
+  /** Drops the results that have any of the tags, from every function. Gives how many this thread had in its own memory. */
   readonly invalidate: (...tags: string[]) => Promise<number>;
-  /** Ends the connection that the fleet has opened. Later calls still use your client, but keep no copies. */
+  /** Ends the connection that the fleet has opened. Later calls still use your client, but keep nothing in memory. */
   readonly close: () => Promise<void>;
 }

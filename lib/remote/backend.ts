@@ -88,8 +88,10 @@ export interface Backend<Key> {
   acquireForRefresh(key: Key): Later<Lease>;
 
   /** Until when it can be sure that a copy's entry has not changed. */
-  trustsUntil(copy: Found): number;
-  noteHit?(copy: Found): void;
+  trustsUntil(copy: Found, key: Key): number;
+  /** A backend that must ask for news is told when a copy's trust has run out. It may outdate copies. */
+  catchUp?(): void;
+  noteHit?(copy: Found, key: Key): void;
 
   /**
    * A backend that hears of changes gives names to a key: first its own, and then those of its groups. Calls with

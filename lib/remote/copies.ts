@@ -66,8 +66,7 @@ export class Copies implements Observer, Outdatable {
   at(slot: Slot): Copy | undefined {
     const copy = this.store.values[slot] as Copy | typeof VACANT;
     if (copy === VACANT) return undefined;
-    const trusted = this.backend.trustsUntil(copy);
-    const until = copy.expires < trusted ? copy.expires : trusted;
+    const until = this.servesUntil(copy);
     if (until === Infinity || (this.clock !== undefined && this.clock.latest() < until)) return copy;
     return this.checkExactly(copy, until);
   }
@@ -120,9 +119,17 @@ export class Copies implements Observer, Outdatable {
     this.expirations = this.bytes = 0;
   }
 
+  private servesUntil(copy: Copy): number {
+    const trusted = this.backend.trustsUntil(copy, copy.key);
+    return copy.expires < trusted ? copy.expires : trusted;
+  }
+
   private checkExactly(copy: Copy, until: number): Copy | undefined {
-    const now = until > 0 ? realNow() : 0;
+    const now = realNow();
     if (now < until) return copy;
+    this.backend.catchUp?.();
+    if (copy.isDropped) return undefined;
+    if (now < this.servesUntil(copy)) return copy;
     this.store.remove(copy.slot, now >= copy.expires ? 'expired' : 'deleted');
     return undefined;
   }

@@ -171,7 +171,7 @@ export class RemoteCache<Key> implements Cache {
   private hit(copy: Copy, args?: List): unknown {
     this.loader.counts.hits++;
     this.copies.store.use(copy.slot);
-    this.backend.noteHit?.(copy);
+    this.backend.noteHit?.(copy, copy.key as Key);
     this.backend.noteReuse?.(copy.key as Key);
     if (args && this.settings.on_call) tell('on_call', this, 'hit', args);
     if (this.copier !== undefined || !this.settings.async) return this.present(copy.kept);

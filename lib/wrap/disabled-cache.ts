@@ -1,14 +1,17 @@
 import type { Cache, Later, Wrapping } from '../cache/cache';
+import { withDeadline } from '../cache/deadline';
 import { EntryCache } from '../local/entry-cache';
 import { warnOfDisable } from '../support/disabled';
-import type { AnyFunction } from '../types';
+import { promising } from '../support/promises';
 
 /** Stands in for any cache under FASTCACHE_DISABLE=1. It shows the options that were given, and keeps nothing. */
-export function createDisabledCache({ engine, original, settings }: Wrapping, fn: AnyFunction): Cache {
+export function createDisabledCache(wrapping: Wrapping, run = wrapping.original): Cache {
   warnOfDisable();
+  const { engine, original, settings } = wrapping;
+  const fn = withDeadline(settings.async ? promising(run) : run, wrapping);
   const empty = new EntryCache(engine, original, { ...settings, maxsize: 0 }, fn);
-  const isOnRedis = settings.store === 'redis';
-  const answer = <T>(value: T): Later<T> => (isOnRedis ? Promise.resolve(value) : value);
+  const isNamed = settings.name !== undefined;
+  const answer = <T>(value: T): Later<T> => (isNamed && settings.async ? Promise.resolve(value) : value);
   const cache: Cache = {
     engine,
     original,
@@ -17,7 +20,7 @@ export function createDisabledCache({ engine, original, settings }: Wrapping, fn
     stats: () => ({
       ...empty.stats(),
       maxsize: cache.settings.maxsize,
-      ...(isOnRedis && { remote_hits: 0 }),
+      ...(isNamed && { remote_hits: 0 }),
     }),
     clear: () => answer(empty.clear()),
     has: () => answer(false),

@@ -21,7 +21,7 @@ export const CACHE = Symbol('fastcache');
 export const cacheBehind = (value: unknown): Cache | undefined =>
   isObject(value) ? (value as { [CACHE]?: Cache })[CACHE] : undefined;
 
-/** A member takes what the public types say, and passes on the cache's answer, which on Redis is a promise. */
+/** A member takes what the public types say, and passes on the cache's answer, which may be a promise. */
 type Member<Typed> = Typed extends (...given: infer Given) => unknown ? (...given: Given) => unknown : never;
 
 /** How to make each member for a cache. */

@@ -7,7 +7,7 @@ import { PlainCache } from '../local/plain-cache';
 import { forFunction, forMethod, readOptions } from '../options/check';
 import { type Settings, defaultsFor } from '../options/settings';
 import { isDisabled } from '../support/disabled';
-import { failure, invalidArgument, invalidOption } from '../support/errors';
+import { failure, invalidArgument } from '../support/errors';
 import { isObject } from '../support/kinds';
 import { promising } from '../support/promises';
 import type { AnyFunction, Memoizer } from '../types';
@@ -42,11 +42,11 @@ function createCache(
   isAsync: boolean,
   run = original,
 ): Cache {
-  if (settings.store === 'threads' && !isDisabled) return runtime.share(original, settings, run);
   const { engine } = runtime;
+  if (isDisabled) return createDisabledCache({ engine, original, settings }, run);
+  if (settings.store === 'threads') return runtime.share(original, settings, run);
   const { needsEntries, method, weak } = settings;
   const fn = withDeadline(settings.async && !isAsync ? promising(run) : run, { engine, original, settings });
-  if (isDisabled) return createDisabledCache({ engine, original, settings }, fn);
   if (!needsEntries && !method && !weak) return new PlainCache(engine, original, settings, fn);
   const Class = !needsEntries && OwnedCache.serves(settings) ? OwnedCache : EntryCache;
   return new Class(engine, original, settings, fn);
@@ -55,10 +55,7 @@ function createCache(
 function wrap(runtime: Runtime, original: unknown, options: Settings): AnyFunction {
   const isAsync = examine(original);
   const fn = original as AnyFunction;
-  // A cached function only looks async.
-  if (isAsync && options.async === false && !('cache_info' in fn))
-    throw invalidOption("The option 'async' must be true for an async function. It can be left out.");
-  const settings = forFunction(options, isAsync);
+  const settings = forFunction(options, fn, isAsync);
   const cache = report
     ? report.watch(fn, settings, createCache.bind(undefined, runtime, fn, settings, isAsync))
     : createCache(runtime, fn, settings, isAsync);

@@ -1,5 +1,6 @@
 // One table of scenarios for every store. `expected` is what memory does. Where a store ends differently, `except`
-// says how, and docs/stores.md lists the difference. test/scenarios/play.js describes the tools that `play` gets.
+// says how, and docs/stores.md lists the difference. The disk ends as Redis does.
+// test/scenarios/play.js describes the tools that `play` gets.
 
 /** The value 'old' expires at once, and any other never does, so that no scenario races a clock. */
 const OLD_EXPIRES = (value) => (value === 'old' ? 1 : Infinity);

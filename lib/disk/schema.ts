@@ -1,0 +1,38 @@
+// The tables. They are part of the stored format: see docs/maintainers/formats.md.
+
+import { FORMAT } from './generation';
+
+export const SCHEMA = `
+CREATE TABLE entries (
+  place INTEGER PRIMARY KEY,
+  key TEXT NOT NULL UNIQUE,
+  labels TEXT NOT NULL,
+  dies INTEGER,
+  file TEXT,
+  bytes INTEGER NOT NULL,
+  record TEXT NOT NULL,
+  data BLOB
+);
+CREATE INDEX entries_by_death ON entries (dies) WHERE dies IS NOT NULL;
+CREATE INDEX entries_by_file ON entries (file, bytes) WHERE file IS NOT NULL;
+CREATE TABLE tags (label TEXT, key TEXT, PRIMARY KEY (label, key)) WITHOUT ROWID;
+CREATE TABLE totals (name TEXT PRIMARY KEY, total INTEGER NOT NULL) WITHOUT ROWID;
+CREATE TABLE runs (
+  key TEXT,
+  turn INTEGER,
+  token TEXT NOT NULL,
+  seat INTEGER NOT NULL,
+  began INTEGER NOT NULL,
+  is_change INTEGER NOT NULL,
+  is_awaited INTEGER NOT NULL,
+  labels TEXT NOT NULL,
+  PRIMARY KEY (key, turn)
+) WITHOUT ROWID;
+CREATE TABLE changes (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
+PRAGMA user_version = ${FORMAT};
+`;
+
+export const PAGE_BYTES = 4096;
+
+/** What the tables take while they are empty. */
+export const EMPTY_PAGES = 10;

@@ -1,0 +1,35 @@
+// What an error means for the cache.
+
+import { resultCodeOf } from './sqlite';
+
+export type Trouble =
+  /** Another connection has a lock. */
+  | 'busy'
+  /** The disk is full, read-only or the like. The files are fine. */
+  | 'outage'
+  /** The files are not as we left them. */
+  | 'damage';
+
+/** An error that makes the folder unusable as it is, and that no mending may follow. */
+export class Unusable extends Error {}
+
+export function troubleOf(error: unknown): Trouble {
+  const code = resultCodeOf(error);
+  if (/^(BUSY|PROTOCOL)/.test(code)) return 'busy';
+  // The file was writable when it was opened, so a bare READONLY comes from its header.
+  if (code === 'READONLY' || code === 'IOERR_SHORT_READ') return 'damage';
+  if (/^(PERM|NOMEM|READONLY|IOERR|FULL|CANTOPEN)/.test(code)) return 'outage';
+  const { syscall, message } = error as NodeJS.ErrnoException;
+  return error instanceof Unusable || syscall !== undefined || /allocat/i.test(message) ? 'outage' : 'damage';
+}
+
+/** That is the program's fault, and not the disk's. */
+export const isStackOverflow = (error: unknown): boolean => /call stack/.test((error as Error).message);
+
+/** V8 needs 40 KiB to compile a function. */
+const STACK_SLOTS = new Array<number>(6000).fill(0);
+
+/** Overflows the stack now if it is nearly full, and not later, with a lock or a lease in hand. */
+export function requireStack(): void {
+  Reflect.apply(Function.prototype, undefined, STACK_SLOTS);
+}
