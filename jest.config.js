@@ -2,8 +2,8 @@ module.exports = {
   // The tests run the built package, as users do.
   transform: {},
   roots: ['test'],
-  testPathIgnorePatterns: ['/test/slow/', '/test/redis/', '/test/frameworks/'],
-  modulePathIgnorePatterns: ['/test/frameworks/'],
+  testPathIgnorePatterns: ['/test/slow/', '/test/redis/', '/test/disk/', '/test/frameworks/'],
+  modulePathIgnorePatterns: ['/test/frameworks/', '/test/disk/driver/'],
   testTimeout: 420_000,
   maxWorkers: 2,
 };
