@@ -6,6 +6,7 @@ import { Runs } from './runs';
 import { PAGE_BYTES, SCHEMA } from './schema';
 import { Seats } from './seats';
 import type { Driver, Sqlite } from './sqlite';
+import { Busy } from './trouble';
 import { ValueFiles } from './value-files';
 
 /** The write-ahead log is copied into the database once it has an eighth of `maxbytes`, within these limits. */
@@ -48,7 +49,8 @@ export class Connection {
   }
 
   transaction<T>(work: () => T): T {
-    if (this.generation.logBytes > 2 * this.logBytes) this.emptyLog();
+    // Writers hold back while a long log is being read, or it would grow without bound.
+    if (this.generation.logBytes > 2 * this.logBytes && !this.emptyLog()) throw new Busy();
     const hadSeat = this.seats.own !== undefined;
     try {
       return this.sqlite.transaction(work);
@@ -67,10 +69,10 @@ export class Connection {
     for (const name of found) if (!needed.has(name)) this.files.remove(name);
   }
 
-  /** SQLite starts its log afresh only at a moment when nobody uses it, which many busy processes never leave. */
-  emptyLog(): void {
+  /** False if the log is in use. SQLite alone starts it afresh only at a quiet moment, which may never come. */
+  emptyLog(): boolean {
     this.generation.logBytes = 0;
-    this.sqlite.get('PRAGMA wal_checkpoint(TRUNCATE)');
+    return this.sqlite.number('PRAGMA wal_checkpoint(TRUNCATE)') === 0;
   }
 
   close(): void {

@@ -13,9 +13,12 @@ export type Trouble =
 /** An error that makes the folder unusable as it is, and that no mending may follow. */
 export class Unusable extends Error {}
 
+/** Another connection is in the way, though SQLite has thrown nothing. */
+export class Busy extends Error {}
+
 export function troubleOf(error: unknown): Trouble {
   const code = resultCodeOf(error);
-  if (/^(BUSY|PROTOCOL)/.test(code)) return 'busy';
+  if (error instanceof Busy || /^(BUSY|PROTOCOL)/.test(code)) return 'busy';
   // The file was writable when it was opened, so a bare READONLY comes from its header.
   if (code === 'READONLY' || code === 'IOERR_SHORT_READ') return 'damage';
   if (/^(PERM|NOMEM|READONLY|IOERR|FULL|CANTOPEN)/.test(code)) return 'outage';
