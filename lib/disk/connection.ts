@@ -51,13 +51,18 @@ export class Connection {
   transaction<T>(work: () => T): T {
     // Writers hold back while a long log is being read, or it would grow without bound.
     if (this.generation.logBytes > 2 * this.logBytes && !this.emptyLog()) throw new Busy();
-    const hadSeat = this.seats.own !== undefined;
+    const { files, seats } = this;
+    const hadSeat = seats.own !== undefined;
     try {
-      return this.sqlite.transaction(work);
+      const result = this.sqlite.transaction(work);
+      for (const name of files.unneeded) files.remove(name);
+      return result;
     } catch (error) {
       // The runs of the seat's last holder are back, and would look alive.
-      if (!hadSeat) this.seats.leave();
+      if (!hadSeat) seats.leave();
       throw error;
+    } finally {
+      files.unneeded.length = 0;
     }
   }
 

@@ -165,13 +165,12 @@ export class Entries {
     return (pages - EMPTY_PAGES) * PAGE_BYTES + this.totals.of(FILE_BYTES);
   }
 
-  /** Its file goes at once. If the transaction then fails, the entry is a miss, and no file is left behind. */
   private removeRow({ place, key, labels, file, bytes }: Leaving): void {
     const { changes } = this.sqlite.run('DELETE FROM entries WHERE place = ?', place);
     if (changes !== 1) throw new Error('its entries are out of order.');
     this.tags.remove(key, labels);
     if (file === null) return;
     this.totals.add(FILE_BYTES, -bytes);
-    this.files.remove(file);
+    this.files.unneeded.push(file);
   }
 }

@@ -27,6 +27,9 @@ export function sourceOf(bytes: Uint8Array): Source {
  * value's own buffers.
  */
 export class ValueFiles {
+  /** Those that may go once the open transaction has been committed. */
+  readonly unneeded: string[] = [];
+
   constructor(private readonly folder: string) {}
 
   write(token: string, parts: readonly Uint8Array[]): void {
