@@ -3,7 +3,7 @@ module.exports = {
   transform: {},
   roots: ['test'],
   testPathIgnorePatterns: ['/test/slow/', '/test/redis/', '/test/disk/', '/test/frameworks/'],
-  modulePathIgnorePatterns: ['/test/frameworks/', '/test/disk/driver/'],
+  modulePathIgnorePatterns: ['/test/frameworks/'],
   testTimeout: 420_000,
   maxWorkers: 2,
 };

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { measureCalls } from './calls';
 import { drawChart } from './chart';
+import { measureDisk } from './disk';
 import { measureFootprint } from './footprint';
 import { measureInvalidation } from './invalidation';
 import { UsageError } from './key-log';
@@ -18,7 +19,7 @@ import { measureTrace } from './trace';
 import { measureWorkloads } from './workloads';
 
 const WITH_ROWS = ['programs', 'workloads', 'options', ...Object.keys(SECTIONS), 'scaling'];
-const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'large', 'threads', 'redis'];
+const ALL = [...WITH_ROWS, 'invalidation', 'footprint', 'memory', 'large', 'threads', 'disk', 'redis'];
 
 const USAGE = `Usage: npm run bench -- [section...] [--row TEXT] [--chart FILE.svg]
        npm run bench -- --trace FILE [--sizes 300,1200,3000]
@@ -58,6 +59,7 @@ async function main(): Promise<void> {
     if (section === 'memory') await measureMemory();
     else if (section === 'large') await measureLarge();
     else if (section === 'threads') await measureThreads();
+    else if (section === 'disk') await measureDisk();
     else if (section === 'redis') await measureRedis();
     else if (section === 'footprint') measureFootprint();
     else if (section === 'invalidation') measureInvalidation();

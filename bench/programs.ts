@@ -1,7 +1,6 @@
-import { execSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Lead, meanOf } from './chart';
+import { installPackages } from './install';
 import { PROGRAMS } from './program-rows';
 import { figure, printTable, progress, ratio } from './report';
 import { race } from './rounds';
@@ -12,10 +11,7 @@ export const PACKAGES = join(__dirname, '..', 'packages');
 export async function measurePrograms(filter: string): Promise<Lead[]> {
   const chosen = [...PROGRAMS.entries()].filter(([, { name }]) => name.includes(filter));
   if (chosen.length === 0) return [];
-  if (!existsSync(join(PACKAGES, 'node_modules'))) {
-    progress('installing the packages');
-    execSync('npm ci --ignore-scripts', { cwd: PACKAGES, stdio: ['ignore', 'ignore', 'inherit'] });
-  }
+  installPackages(PACKAGES, '--ignore-scripts');
   const lines: string[][] = [];
   const leads: Lead[] = [];
   for (const [index, { name }] of chosen) {

@@ -5,11 +5,11 @@ import { createCache } from 'async-cache-dedupe';
 import { memoize } from 'fastcache';
 import { redis_cache } from 'fastcache/redis';
 import { Cluster, Redis } from 'ioredis';
+import { type Product, productOf } from './product';
 import { times } from './random';
 import { HOST } from './redis-server';
 import { serveRounds } from './rounds';
 
-type Product = ReturnType<typeof productOf>;
 type Get = (id: number) => Promise<Product>;
 
 export type Load = 'copy' | 'remote' | 'miss' | 'burst' | 'cluster';
@@ -24,14 +24,6 @@ const ttl = 600_000;
 
 const connect = (): Redis | Cluster =>
   load === 'cluster' ? new Cluster([connection], { enableAutoPipelining }) : new Redis(connection);
-
-const productOf = (id: number) => ({
-  id,
-  name: `Green tea ${id}`,
-  cents: 250,
-  tags: ['new', 'sale'],
-  stock: { here: 7, ordered: 20 },
-});
 
 let runs = 0;
 const find = (id: number): Promise<Product> => (runs++, Promise.resolve(productOf(id)));

@@ -95,6 +95,7 @@ test('import and require give one instance, and lodash has a named export too', 
       ['fastcache', 'memoize'],
       ['fastcache/pure', 'memoize'],
       ['fastcache/redis', 'redis_cache'],
+      ['fastcache/disk', 'disk_cache'],
       ['fastcache/lodash', 'memoize'],
     ];
     const named = await Promise.all(
@@ -103,7 +104,7 @@ test('import and require give one instance, and lodash has a named export too', 
     const { default: lodash, memoize } = await import('fastcache/lodash');
     return [...named, lodash === memoize];
   });
-  expect(same).toEqual(Array(5).fill(true));
+  expect(same).toEqual(Array(6).fill(true));
 });
 
 onBothEngines((_, entry) => {

@@ -38,6 +38,7 @@ describe('from an installed package', () => {
       ['fastcache', 'types-exported.ts'],
       ['fastcache/pure', 'types-exported.ts'],
       ['fastcache/redis', 'types-exported-redis.ts'],
+      ['fastcache/disk', 'types-exported-disk.ts'],
       ['fastcache/lodash', 'types-exported-lodash.ts'],
     ])('whatever is inferred from %s can be declared', (entryPoint, fixture) => {
       const flags = ['--module', format, '--moduleResolution', resolution];

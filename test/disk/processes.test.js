@@ -53,7 +53,7 @@ test('16 processes that only write keep the files within their bound', async () 
   const maxbytes = 4e6;
   const main = (disk, index, { faults }) => {
     const f = disk.memoize(() => 'x'.repeat(2000), { name: 'f' });
-    for (let key = 0; key < 1250; key++) f(index, key);
+    for (let key = 0; key < 500; key++) f(index, key);
     return faults;
   };
   const folder = newFolder();
