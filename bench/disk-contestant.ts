@@ -1,7 +1,6 @@
 // A child process that holds one contender on one row of the disk section.
 
 import { mkdtempSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { memoize } from 'fastcache';
@@ -25,9 +24,14 @@ interface Keyv {
   set(key: string, value: Product): Promise<unknown>;
 }
 
+interface Rivals {
+  readonly createKeyv: (options: { uri: string }) => Keyv;
+  readonly memoizeFs: (options: { cachePath: string }) => { fn(fn: Get): Promise<Get> };
+}
+
 const [parent, name, load] = process.argv.slice(2) as [string, string, Load];
 const folder = mkdtempSync(join(parent, 'cache-'));
-const rivals = createRequire(`${RIVALS}/`);
+const loadRivals = () => import(pathToFileURL(join(RIVALS, 'index.mjs')).href) as Promise<Rivals>;
 const ttl = 600_000;
 /** Every contender on SQLite writes as fastcache does, which is far faster than SQLite's default. */
 const PRAGMAS = ['PRAGMA journal_mode = WAL', 'PRAGMA synchronous = NORMAL'];
@@ -69,15 +73,13 @@ const CONTENDERS: Record<string, () => Get | undefined | Promise<Get | undefined
 
   async 'memoize-fs'() {
     if (load === 'memory') return undefined;
-    const { default: memoizeFs } = (await import(pathToFileURL(rivals.resolve('memoize-fs')).href)) as {
-      default: (options: { cachePath: string }) => { fn(fn: Get): Promise<Get> };
-    };
+    const { memoizeFs } = await loadRivals();
     return memoizeFs({ cachePath: folder }).fn(findLater);
   },
 
   async keyv() {
     if (load === 'memory') return undefined;
-    const { createKeyv } = rivals('@keyv/sqlite') as { createKeyv: (options: object) => Keyv };
+    const { createKeyv } = await loadRivals();
     const keyv = createKeyv({ uri: `sqlite://${join(folder, 'keyv.db')}` });
     for (const pragma of PRAGMAS) await keyv.store.query(pragma);
     return async (id) => {

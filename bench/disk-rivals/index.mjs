@@ -1,0 +1,2 @@
+export { createKeyv } from '@keyv/sqlite';
+export { default as memoizeFs } from 'memoize-fs';
