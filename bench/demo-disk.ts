@@ -34,7 +34,9 @@ async function show(): Promise<void> {
   provideSqlite();
   const folder = mkdtempSync(join(tmpdir(), 'fastcache-demo-'));
   try {
-    console.log(`${PROCESSES} processes each need the same ${PAGES} pages. One takes ${MILLISECONDS} ms to render.`);
+    console.log(
+      `${PROCESSES} processes each need the same ${PAGES} pages. One takes ${MILLISECONDS} ms to render.`,
+    );
     for (const title of ['The first start', 'The second start']) {
       const all = await Promise.all(
         times(PROCESSES, (index) => nextMessage<Counts>(start('demo-disk.js', [folder, String(index)]))),

@@ -46,7 +46,11 @@ function stop(error: Error): never {
 }
 
 const onDisk = (fn: Get, async: boolean): Get =>
-  disk_cache(folder, { on_error: stop }).memoize(fn, { name: 'find', async, maxsize: load === 'memory' ? 1000 : 10 });
+  disk_cache(folder, { on_error: stop }).memoize(fn, {
+    name: 'find',
+    async,
+    maxsize: load === 'memory' ? 1000 : 10,
+  });
 
 /** Prepared statements on the driver that fastcache uses. A miss is the INSERT alone. */
 function byHand(): Get {

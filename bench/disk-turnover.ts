@@ -15,9 +15,12 @@ const [MAXBYTES, RESULT_BYTES] = [16e6, 1000];
 const CALLS = MAXBYTES / RESULT_BYTES;
 
 const folder = process.argv[2];
-const load = disk_cache(folder, { maxbytes: MAXBYTES }).memoize((id: number) => `${id}`.padEnd(RESULT_BYTES), {
-  name: 'load',
-});
+const load = disk_cache(folder, { maxbytes: MAXBYTES }).memoize(
+  (id: number) => `${id}`.padEnd(RESULT_BYTES),
+  {
+    name: 'load',
+  },
+);
 
 function writeMaxbytes(round: number): Turnover {
   const start = performance.now();

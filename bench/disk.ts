@@ -38,21 +38,22 @@ function measureStart(folder: string): void {
   // The first package that a process resolves also pays for starting the resolver.
   const script = `
     require.resolve('lodash');
-    const start = process.hrtime.bigint();
-    require('fastcache/disk').disk_cache(process.argv[1]).memoize((id) => ({ id }), { name: 'f' })(1);
-    const ns = process.hrtime.bigint() - start;
-    console.log(Number(ns) / 1e6);`;
-  const run = (): number =>
-    Number(execFileSync(process.execPath, ['-e', script, join(folder, 'start')], { cwd: `${__dirname}/../..` }));
-  const [first, ...later] = times(1 + STARTS, run);
-  printTable(
-    "A program's start",
-    ['loading, opening and', 'ms'],
-    [
-      ['a first hit', figure(median(later))],
-      ['a first miss, in a new folder', figure(first)],
-    ],
-  );
+    const stamps = [process.hrtime.bigint()];
+    const { disk_cache } = require('fastcache/disk');
+    stamps.push(process.hrtime.bigint());
+    disk_cache(process.argv[1]).memoize((id) => ({ id }), { name: 'f' })(1);
+    stamps.push(process.hrtime.bigint());
+    console.log(JSON.stringify([0, 1].map((at) => Number(stamps[at + 1] - stamps[at]) / 1e6)));`;
+  const options = { cwd: `${__dirname}/../..`, encoding: 'utf8' } as const;
+  const run = () =>
+    JSON.parse(execFileSync(process.execPath, ['-e', script, join(folder, 'start')], options)) as number[];
+  // The first start fills the cache.
+  const samples = times(1 + STARTS, run).slice(1);
+  const lines = ['loading fastcache/disk', 'opening, and a first hit'].map((step, at) => [
+    step,
+    figure(median(samples.map((sample) => sample[at]))),
+  ]);
+  printTable("A program's start", ['step', 'ms'], lines);
 }
 
 async function measureTurnover(folder: string): Promise<void> {

@@ -70,6 +70,7 @@ async function bundle(names) {
     dir: dist,
     format: 'cjs',
     esModule: true,
+    interop: 'esModule',
     generatedCode: { constBindings: true },
     chunkFileNames: '[name].js',
     manualChunks: chunkOf,

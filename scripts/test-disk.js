@@ -28,7 +28,13 @@ for (const version of process.argv.length > 2 ? process.argv.slice(2) : ['24', '
     PATH: programsOf(version) + path.delimiter + process.env.PATH,
     NODE_PATH: path.join(__dirname, 'sqlite-driver/node_modules'),
   };
-  const node = (/** @type {string[]} */ ...args) => execFileSync('node', args, { cwd: root, env, stdio: 'inherit' });
+  const node = (/** @type {string[]} */ ...args) =>
+    execFileSync('node', args, { cwd: root, env, stdio: 'inherit' });
   node('scripts/provide-sqlite.js');
-  node('node_modules/jest/bin/jest.js', '--testPathIgnorePatterns=/node_modules/', '--testTimeout=120000', 'test/disk/');
+  node(
+    'node_modules/jest/bin/jest.js',
+    '--testPathIgnorePatterns=/node_modules/',
+    '--testTimeout=120000',
+    'test/disk/',
+  );
 }

@@ -149,9 +149,9 @@ test('wrong clients and options get clear errors', () => {
   return fleet.close();
 });
 
-test('fastcache itself loads none of it', () => {
+test('fastcache itself loads neither the Redis store nor that on disk', () => {
   const loaded = inChild(
     () => (require('fastcache').memoize(Number, { shared: 'a' })(1), Object.keys(require.cache)),
   );
-  expect(loaded.filter((file) => file.endsWith('redis.js'))).toEqual([]);
+  expect(loaded.filter((file) => /(redis|disk)\.js$/.test(file))).toEqual([]);
 });

@@ -48,9 +48,12 @@ export class Connection {
     this.generation.check();
   }
 
+  /** Holds a writer back while a long log is being read, since that would grow without bound. */
+  requireRoomInLog(): void {
+    if (this.generation.logBytes() > 2 * this.logBytes && !this.emptyLog()) throw new Busy();
+  }
+
   transaction<T>(work: () => T): T {
-    // Writers hold back while a long log is being read, or it would grow without bound.
-    if (this.generation.logBytes > 2 * this.logBytes && !this.emptyLog()) throw new Busy();
     const { files, seats } = this;
     const hadSeat = seats.own !== undefined;
     try {
@@ -76,7 +79,6 @@ export class Connection {
 
   /** False if the log is in use. SQLite alone starts it afresh only at a quiet moment, which may never come. */
   emptyLog(): boolean {
-    this.generation.logBytes = 0;
     return this.sqlite.number('PRAGMA wal_checkpoint(TRUNCATE)') === 0;
   }
 

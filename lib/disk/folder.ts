@@ -96,7 +96,7 @@ export class Folder extends Dependents {
    */
   upToDate<T>(connection: Connection, work: () => T): T {
     requireStack();
-    connection.check();
+    connection.requireRoomInLog();
     return connection.transaction(() => {
       this.hearChanges(connection);
       return work();
@@ -107,6 +107,7 @@ export class Folder extends Dependents {
   change<T>(names: readonly string[], work: Work<T>, blocks: boolean): Later<T> {
     this.outdate(names);
     return this.line.run((connection) => {
+      connection.check();
       const [answer, last] = this.upToDate(
         connection,
         () => [work(connection), connection.changes.add(names)] as const,

@@ -25,8 +25,6 @@ export class Generation {
   readonly database: string;
   readonly mark: string;
   readonly values: string;
-  /** The size of the write-ahead log, as of the last `check`. */
-  logBytes = 0;
   private readonly stem: string;
   private readonly successor: string;
   /** Of the files that are open. */
@@ -79,7 +77,10 @@ export class Generation {
       throw new Error('one of its files is gone.');
     if (index.size < SHORTEST_INDEX) throw new Error('one of its files is cut short.');
     if (this.isGone()) throw new Error('it has been replaced.');
-    this.logBytes = log.size;
+  }
+
+  logBytes(): number {
+    return statOf(`${this.database}-wal`)?.size ?? 0;
   }
 
   /** Whether it has been deleted or replaced. */

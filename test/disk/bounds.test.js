@@ -25,7 +25,10 @@ test.each([
 });
 
 test.each([0, 1000])('an entry that is in use stays, with maxsize %i', (maxsize) => {
-  const f = open(undefined, { maxbytes: 1e6 }).memoize((key) => `${key}`.padEnd(1000), { name: 'f', maxsize });
+  const f = open(undefined, { maxbytes: 1e6 }).memoize((key) => `${key}`.padEnd(1000), {
+    name: 'f',
+    maxsize,
+  });
   for (let key = 0; key < 3000; key++) f(key % 100 ? key : 'often');
   expect(f.cache_info().misses).toBe(2971);
 });

@@ -65,7 +65,10 @@ describe('a function that is not async', () => {
   test('is not stored if it changes its own key while it runs', () => {
     const disk = open();
     let runs = 0;
-    const f = disk.memoize(() => (++runs === 1 && disk.invalidate('t'), runs), { name: 'f', tags: () => ['t'] });
+    const f = disk.memoize(() => (++runs === 1 && disk.invalidate('t'), runs), {
+      name: 'f',
+      tags: () => ['t'],
+    });
     expect([f(), f(), f()]).toEqual([1, 2, 2]);
   });
 
@@ -98,7 +101,9 @@ test('results outlive a process that never calls close, and come back as they we
   };
   const folder = newFolder();
   for (const large of [false, true])
-    expect([await spawn(folder, main, large).result, await spawn(folder, main, large).result]).toEqual([0, 1]);
+    expect([await spawn(folder, main, large).result, await spawn(folder, main, large).result]).toEqual([
+      0, 1,
+    ]);
 });
 
 test('keys go by contents, and names keep functions apart', () => {
@@ -180,9 +185,12 @@ describe('the folder', () => {
 
   test('keeps what is not ours, through a clear, a mending and a close', () => {
     const folder = newFolder();
-    const others = ['notes.txt', 'fastcache-v1-1.db.backup', 'cache.db'].map((name) => path.join(folder, name));
+    const others = ['notes.txt', 'fastcache-v1-1.db.backup', 'cache.db'].map((name) =>
+      path.join(folder, name),
+    );
     fs.mkdirSync(folder);
-    for (const file of [...others, path.join(folder, 'fastcache-v1-1.db')]) fs.writeFileSync(file, 'some text');
+    for (const file of [...others, path.join(folder, 'fastcache-v1-1.db')])
+      fs.writeFileSync(file, 'some text');
     const disk = open(folder);
     counting(disk).cache_clear();
     disk.close();

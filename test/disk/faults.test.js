@@ -34,8 +34,13 @@ describe('a full disk', () => {
     if (ballast) codeOf(() => fs.writeFileSync(ballast, Buffer.alloc(8e6)));
     else limitFiles(1000);
     let wrong = 0;
-    for (let key = 0; key < 100; key++) for (const size of [3000, 1e5]) wrong += f(key, size) !== load(key, size);
-    const whileFull = [wrong, f.cache_has('early', 10), codeOf(() => f.cache_set(['set', 1], 'x'.repeat(1e5)))];
+    for (let key = 0; key < 100; key++)
+      for (const size of [3000, 1e5]) wrong += f(key, size) !== load(key, size);
+    const whileFull = [
+      wrong,
+      f.cache_has('early', 10),
+      codeOf(() => f.cache_set(['set', 1], 'x'.repeat(1e5))),
+    ];
     if (ballast) fs.rmSync(ballast);
     else limitFiles('unlimited');
     return [...whileFull, [...new Set(faults)], f.cache_has('early', 10), f(1, 1), f.cache_has(1, 1)];
@@ -50,7 +55,9 @@ describe('a full disk', () => {
     const setup = JSON.stringify({ folder: `${small}/cache`, ballast: `${small}/ballast` });
     const shell = 'mount -t tmpfs -o size=4m tmpfs "$0" && exec "$1" -p "$2"';
     const script = `JSON.stringify((${main})(${setup}))`;
-    const output = execFileSync('unshare', [...UNSHARE, shell, small, process.execPath, script], { cwd: ROOT });
+    const output = execFileSync('unshare', [...UNSHARE, shell, small, process.execPath, script], {
+      cwd: ROOT,
+    });
     expect(JSON.parse(output)).toEqual(EXPECTED);
   });
 
@@ -89,7 +96,10 @@ test('a path that is a file fails no call, and by default warns once', async () 
     expect([f(-1), f(-2), f.cache_has(-1)]).toEqual([1, 2, false]);
     expect(f.cache_clear).toThrow(errorWith('STORE', /cannot be used/));
   });
-  expect([warnings, fs.readFileSync(file, 'utf8')]).toEqual([[expect.stringMatching(/^FASTCACHE_STORE/)], 'mine']);
+  expect([warnings, fs.readFileSync(file, 'utf8')]).toEqual([
+    [expect.stringMatching(/^FASTCACHE_STORE/)],
+    'mine',
+  ]);
 });
 
 describe('a folder that is deleted while in use', () => {
@@ -126,7 +136,11 @@ describe('a folder that is deleted while in use', () => {
 
 describe('damage', () => {
   const KEYS = 60;
-  const valueOf = (key, version) => ({ key, version, bytes: new Uint8Array(key % 20 ? key : 70_000).fill(key) });
+  const valueOf = (key, version) => ({
+    key,
+    version,
+    bytes: new Uint8Array(key % 20 ? key : 70_000).fill(key),
+  });
   const options = { name: 'f', maxsize: 0, tags: (key) => [`tag ${key % 3}`] };
 
   /** A copy of a folder in which every entry has been replaced, so that version 1 is wrong. */
@@ -163,7 +177,8 @@ describe('damage', () => {
       const f = disk.memoize((key) => valueOf(key, version), { name: 'f', maxsize: 0, tags });
       const check = (what) => {
         for (let key = 0; key < 60; key++)
-          if (!isDeepStrictEqual(f(key), valueOf(key, version))) return failures.push({ round, file, what, key });
+          if (!isDeepStrictEqual(f(key), valueOf(key, version)))
+            return failures.push({ round, file, what, key });
       };
       if (round % 2) check('at first');
       version = 3;
@@ -212,40 +227,48 @@ describe('damage', () => {
     });
   });
 
-  test.each(['.db', '.db-wal', '.db-shm', '.mark', '.seat-0'].flatMap((ending) => ['cut short', 'overwritten', 'deleted'].map((harm) => [ending, harm])))(
-    'to an open %s file, which is %s, gives no wrong value',
-    async (ending, harm) => {
-      const main = async (disk) => {
-        let version = 1;
-        const f = disk.memoize((key) => `${key} ${version}`.padEnd(500), { name: 'f', maxsize: 10 });
-        const versions = () => [...new Set(Array.from({ length: 300 }, (_, key) => f(key).trim().replace(key, '')))];
-        versions();
-        version = 2;
-        f.cache_clear();
-        versions();
-        process.send('filled');
-        await new Promise((done) => process.once('message', done));
-        const seen = [versions()];
-        version = 3;
-        f.cache_clear();
-        seen.push(versions(), versions());
-        const { misses } = f.cache_info();
-        return [...seen, versions(), f.cache_info().misses - misses];
-      };
-      const folder = newFolder();
-      const user = spawn(folder, main);
-      await user.sign('filled');
-      const file = fileOf(folder, ending);
-      const { size } = fs.statSync(file);
-      const draw = random(size);
-      if (harm === 'deleted') fs.rmSync(file);
-      else if (harm === 'cut short') fs.truncateSync(file, size >> 3);
-      else fs.writeFileSync(file, Buffer.alloc(size || 5000).map(() => draw(256)), { flag: 'r+' });
-      await sleep(60);
-      user.go();
-      expect(await user.result).toEqual([[' 2'], [' 3'], [' 3'], [' 3'], 0]);
-    },
-  );
+  test.each(
+    ['.db', '.db-wal', '.db-shm', '.mark', '.seat-0'].flatMap((ending) =>
+      ['cut short', 'overwritten', 'deleted'].map((harm) => [ending, harm]),
+    ),
+  )('to an open %s file, which is %s, gives no wrong value', async (ending, harm) => {
+    const main = async (disk) => {
+      let version = 1;
+      const f = disk.memoize((key) => `${key} ${version}`.padEnd(500), { name: 'f', maxsize: 10 });
+      const versions = () => [
+        ...new Set(Array.from({ length: 300 }, (_, key) => f(key).trim().replace(key, ''))),
+      ];
+      versions();
+      version = 2;
+      f.cache_clear();
+      versions();
+      process.send('filled');
+      await new Promise((done) => process.once('message', done));
+      const seen = [versions()];
+      version = 3;
+      f.cache_clear();
+      seen.push(versions(), versions());
+      const { misses } = f.cache_info();
+      return [...seen, versions(), f.cache_info().misses - misses];
+    };
+    const folder = newFolder();
+    const user = spawn(folder, main);
+    await user.sign('filled');
+    const file = fileOf(folder, ending);
+    const { size } = fs.statSync(file);
+    const draw = random(size);
+    if (harm === 'deleted') fs.rmSync(file);
+    else if (harm === 'cut short') fs.truncateSync(file, size >> 3);
+    else
+      fs.writeFileSync(
+        file,
+        Buffer.alloc(size || 5000).map(() => draw(256)),
+        { flag: 'r+' },
+      );
+    await sleep(60);
+    user.go();
+    expect(await user.result).toEqual([[' 2'], [' 3'], [' 3'], [' 3'], 0]);
+  });
 });
 
 describe('the wall clock', () => {
@@ -269,18 +292,23 @@ describe('the wall clock', () => {
     ]);
   });
 
-  testIf(process.platform === 'linux')('lengthens no life, and stops no change, by being set back', async () => {
-    const main = async (disk, _, { sleep }) => {
-      let runs = 0;
-      const [brief, lasting] = [300, undefined].map((ttl) => disk.memoize(() => ++runs, { name: `${ttl}`, ttl }));
-      const seen = [brief(), lasting()];
-      process.env.WALL_CLOCK_SHIFT = -10 * 3600;
-      await sleep(350);
-      seen.push(brief(), lasting());
-      await sleep(350);
-      lasting.cache_delete();
-      return [...seen, brief(), lasting(), lasting()];
-    };
-    expect(await spawn(newFolder(), main, null, withShim(0)).result).toEqual([1, 2, 3, 2, 4, 5, 5]);
-  });
+  testIf(process.platform === 'linux')(
+    'lengthens no life, and stops no change, by being set back',
+    async () => {
+      const main = async (disk, _, { sleep }) => {
+        let runs = 0;
+        const [brief, lasting] = [300, undefined].map((ttl) =>
+          disk.memoize(() => ++runs, { name: `${ttl}`, ttl }),
+        );
+        const seen = [brief(), lasting()];
+        process.env.WALL_CLOCK_SHIFT = -10 * 3600;
+        await sleep(350);
+        seen.push(brief(), lasting());
+        await sleep(350);
+        lasting.cache_delete();
+        return [...seen, brief(), lasting(), lasting()];
+      };
+      expect(await spawn(newFolder(), main, null, withShim(0)).result).toEqual([1, 2, 3, 2, 4, 5, 5]);
+    },
+  );
 });

@@ -21,7 +21,9 @@ function useProcesses() {
     children.push(child);
     const signs = [];
     let outcome;
-    child.on('message', (message) => (Object(message) === message ? (outcome = message) : signs.push(message)));
+    child.on('message', (message) =>
+      Object(message) === message ? (outcome = message) : signs.push(message),
+    );
     const ended = once(child, 'close').then(([code, signal]) => signal ?? code);
     return {
       child,

@@ -30,7 +30,8 @@ async function startRunner(folder, outcome = 'runner') {
 }
 
 /** An async function in this process, with the runner's name. */
-const waiterOn = (disk, result = 'waiter') => disk.memoize(async () => result, { name: 'f', tags: () => ['t'] });
+const waiterOn = (disk, result = 'waiter') =>
+  disk.memoize(async () => result, { name: 'f', tags: () => ['t'] });
 
 test('32 processes open a new folder at once, ask for the same keys, and compute each once', async () => {
   const main = async (disk, index, { faults }) => {
@@ -70,7 +71,9 @@ describe('a waiter', () => {
     const disk = open();
     const runner = await startRunner(disk.folder);
     const waiting = waiterOn(disk)();
-    const blocked = spawn(disk.folder, (disk) => disk.memoize(() => 'own', { name: 'f', tags: () => ['t'] })());
+    const blocked = spawn(disk.folder, (disk) =>
+      disk.memoize(() => 'own', { name: 'f', tags: () => ['t'] })(),
+    );
     await sleep(2500);
     runner.release();
     expect(await Promise.all([waiting, blocked.result])).toEqual(['runner', 'runner']);

@@ -126,20 +126,25 @@ async function member(disk, { seed, end, isAsync }, { folder, faults, random, sl
   return { wrong, faults, isBusy: calls > 20 };
 }
 
-test(`a soak with the seed ${SEED} sees no wrong or outdated value`, async () => {
-  const [folder, end, options] = [newFolder(), Date.now() + DURATION, { maxbytes: 400_000, timeout: 5000 }];
-  const start = (index) => spawn(folder, member, { seed: SEED + index, end, isAsync: index % 2 === 0 }, options);
-  const members = [0, 1, 2, 3].map(start);
-  const draw = random(SEED);
-  for (let index = 4; Date.now() < end - 1000; index++) {
-    const victim = start(index);
-    await sleep(200 + draw(400));
-    if (draw(3) === 0 && victim.child.kill('SIGSTOP')) await sleep(300);
-    victim.child.kill('SIGKILL');
-  }
-  expect(await Promise.all(members.map(({ result }) => result))).toEqual(
-    Array(4).fill({ wrong: [], faults: [], isBusy: true }),
-  );
-  open(folder, options).close();
-  expect(bytesIn(folder)).toBeLessThan(1.5 * options.maxbytes);
-}, DURATION + 60_000);
+test(
+  `a soak with the seed ${SEED} sees no wrong or outdated value`,
+  async () => {
+    const [folder, end, options] = [newFolder(), Date.now() + DURATION, { maxbytes: 400_000, timeout: 5000 }];
+    const start = (index) =>
+      spawn(folder, member, { seed: SEED + index, end, isAsync: index % 2 === 0 }, options);
+    const members = [0, 1, 2, 3].map(start);
+    const draw = random(SEED);
+    for (let index = 4; Date.now() < end - 1000; index++) {
+      const victim = start(index);
+      await sleep(200 + draw(400));
+      if (draw(3) === 0 && victim.child.kill('SIGSTOP')) await sleep(300);
+      victim.child.kill('SIGKILL');
+    }
+    expect(await Promise.all(members.map(({ result }) => result))).toEqual(
+      Array(4).fill({ wrong: [], faults: [], isBusy: true }),
+    );
+    open(folder, options).close();
+    expect(bytesIn(folder)).toBeLessThan(1.5 * options.maxbytes);
+  },
+  DURATION + 60_000,
+);
