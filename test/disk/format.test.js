@@ -8,6 +8,8 @@ const { filesIn, useFolders } = require('./folders');
 const { connectTo } = require('./sqlite');
 
 const { newFolder, open } = useFolders();
+afterEach(() => jest.restoreAllMocks());
+
 const values = golden.values.map((source) => new Function(`return ${source}`)());
 const OPTIONS = { name: 'golden:v1', tags: (at) => (at % 2 ? ['odd'] : []) };
 
@@ -33,6 +35,7 @@ function goldenFolder() {
 
 test('a folder of format 1 opens whole, with its tags and lifetimes, and the run of a killed process', () => {
   const disk = open(goldenFolder(), { timeout: 600_000 });
+  jest.spyOn(Date, 'now').mockReturnValue(Date.UTC(2027, 0));
   const f = disk.memoize(() => 'new', OPTIONS);
   expect(values.map((_, at) => f(at))).toStrictEqual(values);
   const results = ['long:v1', 'brief:v1', 'killed:v1'].map((name) => disk.memoize(() => 'new', { name })());
