@@ -1,6 +1,6 @@
 import { whyNoAddon } from './engine/addon';
 import { chosenEngine } from './engine/chosen';
-import { warn } from './support/errors';
+import { warnOnce } from './support/errors';
 import { realTimers } from './support/real-time';
 import type { Memoizer } from './types';
 import {
@@ -15,7 +15,7 @@ export * from './wrap/common';
 
 function createRuntime(): Runtime {
   if (whyNoAddon !== undefined) {
-    warn(
+    warnOnce(
       'FASTCACHE_NO_ADDON',
       `fastcache is running on its pure JavaScript engine, without the option 'shared'. ${whyNoAddon} ` +
         "To choose this engine without a warning, import 'fastcache/pure'.",

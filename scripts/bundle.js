@@ -90,15 +90,19 @@ const forBundlers = {
   },
 };
 
-/** `fastcache/pure` as ES modules, of which a bundler takes only those that are used, and as one CommonJS file. */
+/** The pure engine as ES modules, of which a bundler takes only those that are used, and as one CommonJS file. */
 async function bundleForBundlers() {
-  const build = await rollup({
-    input: moduleFile('pure'),
-    plugins: [forBundlers, fillIn],
-    treeshake: { moduleSideEffects: false },
-  });
-  await build.write({ file: path.join(dist, 'browser.js'), format: 'cjs', esModule: true });
-  await build.write({ dir: path.join(dist, 'esm'), preserveModules: true, entryFileNames: '[name].mjs' });
+  /** @param {string[]} names */
+  const read = (...names) =>
+    rollup({
+      input: names.map(moduleFile),
+      external: [/^cloudflare:/],
+      plugins: [forBundlers, fillIn],
+      treeshake: { moduleSideEffects: false },
+    });
+  const [oneFile, inModules] = [await read('pure'), await read('pure', 'workerd')];
+  await oneFile.write({ file: path.join(dist, 'browser.js'), format: 'cjs', esModule: true });
+  await inModules.write({ dir: path.join(dist, 'esm'), preserveModules: true, entryFileNames: '[name].mjs' });
 }
 
 async function main() {

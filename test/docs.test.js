@@ -1,9 +1,10 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { ROOT } = require('./support/child');
-const { PAGES, needsRedis, testExamples } = require('./support/examples');
+const { testExamples } = require('./support/examples');
+const { PAGES } = require('./support/pages');
 
-testExamples(PAGES.filter((page) => !needsRedis(page)));
+testExamples('nothing');
 
 test.each(PAGES)('the links in $page lead somewhere', ({ page, text }) => {
   const broken = [...text.matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {

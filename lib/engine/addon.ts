@@ -1,5 +1,5 @@
 import { failure } from '../support/errors';
-import { obstacleFrom, obstacleIn } from './obstacles';
+import { IN_A_BUNDLE, obstacleFrom, obstacleIn } from './obstacles';
 import { type Addon, Control, type Core, PROTOCOL, Refused, Reply } from './protocol';
 
 /** This copy of the wrapper's connection to the addon. */
@@ -38,9 +38,9 @@ export function checked<T>(answer: T): T {
 function openSession(): Session | string {
   const obstacle = obstacleIn(typeof __filename === 'string' ? __filename : undefined);
   if (obstacle !== undefined) return obstacle;
-  const folder = __dirname.slice(0, -'/dist'.length);
   try {
-    const addon = (require('node-gyp-build') as (root: string) => Addon)(folder);
+    // @vercel/nft finds the binary only if it can work this path out from the source.
+    const addon = (require('node-gyp-build') as (root: string) => Addon)(__dirname + '/..');
     if (addon.protocol !== PROTOCOL) throw new Error('its binary was built from another version');
     const Shared = addon.realm.SharedArrayBuffer;
     const allocate = (bytes: number): SharedArrayBuffer => {
@@ -59,7 +59,9 @@ function openSession(): Session | string {
       allocate,
     };
   } catch (error) {
-    return obstacleFrom(error, folder);
+    // Next.js and Bun write the file's first name into their bundles, but give it no module of its own.
+    const isBundled = typeof module !== 'object' || module.filename !== __filename;
+    return isBundled ? IN_A_BUNDLE : obstacleFrom(error, __dirname.slice(0, -'/dist'.length));
   }
 }
 

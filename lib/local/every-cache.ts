@@ -1,5 +1,6 @@
 import { checkTags } from '../cache/policy';
 import { epoch } from '../support/epoch';
+import { onePerRealm } from '../support/host';
 import { TagDirectory } from '../support/tag-directory';
 
 /** A cache's entries, as far as a change to all caches needs them. */
@@ -8,13 +9,17 @@ interface Listed {
 }
 
 /** The caches in memory, by the tags that they have entries for. */
-export const cachesByTag = /* @__PURE__ */ new TagDirectory<Listed>();
+export const cachesByTag = /* @__PURE__ */ onePerRealm('cachesByTag', () => new TagDirectory<Listed>());
 
 /** Those with `tags` or `dispose`, which cannot wait for their next call to learn of a clear. They have one tag. */
-export const cachesToClear = /* @__PURE__ */ new TagDirectory<Listed>();
+export const cachesToClear = /* @__PURE__ */ onePerRealm('cachesToClear', () => new TagDirectory<Listed>());
 export const CLEAR_ALL = '';
 
-/** Drops the entries that have any of the tags, from every function of this thread. Returns how many. */
+/**
+ * Drops the results that have any of the tags, from every function that is cached in this thread's memory.
+ * @returns how many it has dropped
+ * @example invalidate('user:7')
+ */
 export function invalidate(...tags: string[]): number {
   checkTags(tags);
   let count = 0;
@@ -22,7 +27,10 @@ export function invalidate(...tags: string[]): number {
   return count;
 }
 
-/** As `cache_clear()` on every unshared function of this thread. */
+/**
+ * Empties every cache in this thread's memory, and zeroes its counts. It is meant for tests.
+ * @example afterEach(clear_all)
+ */
 export function clear_all(): void {
   epoch.cleared = ++epoch.now;
   // Any use makes a cache catch up.

@@ -1,13 +1,9 @@
-import { warn } from './errors';
+import { warnOnce } from './errors';
+import { isSwitchedOn } from './host';
 
 /** Whether the environment has turned all caching off. */
-export const isDisabled = globalThis.process?.env?.FASTCACHE_DISABLE === '1';
-
-/** It is on the global object, since `fastcache/lodash` has a copy of this module. */
-const WARNED = /* @__PURE__ */ Symbol.for('fastcache.warnedOfDisable');
+export const isDisabled = /* @__PURE__ */ isSwitchedOn('FASTCACHE_DISABLE');
 
 export function warnOfDisable(): void {
-  if (WARNED in globalThis) return;
-  Reflect.defineProperty(globalThis, WARNED, { value: true });
-  warn('FASTCACHE_DISABLED', 'FASTCACHE_DISABLE=1 is set, so every call of a cached function runs.');
+  warnOnce('FASTCACHE_DISABLED', 'FASTCACHE_DISABLE=1 is set, so every call of a cached function runs.');
 }

@@ -1,4 +1,5 @@
 import type { ErrorCode } from '../types';
+import { nodeProcess, onePerRealm } from './host';
 
 export function failure(code: ErrorCode, message: string): Error {
   const Class = /OUT_OF/.test(code)
@@ -16,9 +17,13 @@ type WarningCode =
   `FASTCACHE_${'UNHASHABLE' | 'NO_ADDON' | 'SUSPECT_RESULT' | 'DECORATOR' | 'DISPOSE' | 'TWO_COPIES' | 'STORE' | 'DUPLICATE_NAME' | 'ARGUMENT_CHANGED' | 'LISTENER' | 'DISABLED'}`;
 
 export function warn(code: WarningCode, message: string): void {
-  const host: Partial<NodeJS.Process> | undefined = globalThis.process;
-  if (typeof host?.emitWarning === 'function') host.emitWarning(message, { code });
+  if (nodeProcess?.emitWarning) nodeProcess.emitWarning(message, { code });
   else console.warn(message);
+}
+
+/** Once for all copies of the package in this realm. */
+export function warnOnce(code: WarningCode, message: string): void {
+  onePerRealm(code, () => (warn(code, message), true));
 }
 
 const warned = /* @__PURE__ */ new WeakSet<object>();

@@ -1,5 +1,6 @@
 import type { AnyFunction } from '../types';
 import { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, hasOwn } from './built-ins';
+import { nodeProcess } from './host';
 import { isObject } from './kinds';
 
 /** The global may be zone.js's or Bluebird's. */
@@ -7,7 +8,7 @@ const NativePromise = (async () => {})().constructor as PromiseConstructor;
 const { then } = NativePromise.prototype;
 
 /** Made before any caller's context exists. A promise made inside it holds no AsyncLocalStorage store. */
-const hooks = globalThis.process?.getBuiltinModule?.('node:async_hooks');
+const hooks = nodeProcess?.getBuiltinModule?.('node:async_hooks');
 const neutral =
   hooks &&
   new (class extends hooks.AsyncResource {

@@ -8,6 +8,7 @@ import { forFunction, forMethod, readOptions } from '../options/check';
 import { type Settings, defaultsFor } from '../options/settings';
 import { isDisabled } from '../support/disabled';
 import { failure, invalidArgument } from '../support/errors';
+import { isSwitchedOn } from '../support/host';
 import { isObject } from '../support/kinds';
 import { promising } from '../support/promises';
 import type { AnyFunction, Memoizer } from '../types';
@@ -27,14 +28,15 @@ export interface Runtime {
   readonly engine: Engine;
   /** Makes a shared cache, or throws why there can be none. */
   share(original: AnyFunction, settings: Settings, fn: AnyFunction): Cache;
+  /** What a miss calls in place of the original. */
+  readonly adaptRun?: (original: AnyFunction) => AnyFunction;
 }
 
-const report =
-  globalThis.process?.env?.FASTCACHE_REPORT === '1'
-    ? (require('../report/report') as typeof import('../report/report'))
-    : undefined;
+const report = isSwitchedOn('FASTCACHE_REPORT')
+  ? (require('../report/report') as typeof import('../report/report'))
+  : undefined;
 
-/** `run` is what a miss calls: the original, unless the report is timing that. */
+/** `run` is what a miss calls: the original, unless the report or the runtime has wrapped that. */
 function createCache(
   runtime: Runtime,
   original: AnyFunction,
@@ -58,7 +60,7 @@ function wrap(runtime: Runtime, original: unknown, options: Settings): AnyFuncti
   const settings = forFunction(options, fn, isAsync);
   const cache = report
     ? report.watch(fn, settings, createCache.bind(undefined, runtime, fn, settings, isAsync))
-    : createCache(runtime, fn, settings, isAsync);
+    : createCache(runtime, fn, settings, isAsync, runtime.adaptRun?.(fn));
   return createCachedFunction(cache, isAsync);
 }
 

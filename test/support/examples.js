@@ -1,21 +1,13 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { ROOT, runNode } = require('./child');
+const { runNode } = require('./child');
+const { EXAMPLES } = require('./pages');
 const { createProject, tsc } = require('./typescript');
 
-const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith('.md'))
-  .map((page) => ({ page, text: fs.readFileSync(path.join(ROOT, page), 'utf8') }));
-
-/** Compiles and runs the pages' examples as tests. `expression; // => value` becomes an assertion. */
-function testExamples(pages, environment = () => ({})) {
+/** Compiles and runs the examples that have this need. `expression; // => value` becomes an assertion. */
+function testExamples(need, environment = () => ({})) {
   const folder = createProject();
-  const examples = pages.flatMap(({ page, text }) =>
-    [...text.matchAll(/^```[jt]s\r?\n(.*?)^```/gms)].map(([, code], index) => ({
-      name: `${path.basename(page, '.md')}-${index}`,
-      code,
-    })),
-  );
+  const examples = EXAMPLES.filter((example) => example.need === need);
 
   beforeAll(() => {
     for (const { name, code } of examples) {
@@ -42,6 +34,4 @@ function testExamples(pages, environment = () => ({})) {
   });
 }
 
-const needsRedis = ({ page }) => page === 'docs/redis.md';
-
-module.exports = { PAGES, needsRedis, testExamples };
+module.exports = { testExamples };
