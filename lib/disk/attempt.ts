@@ -9,6 +9,7 @@ import { type Context, DiskLease, UnrecordedLease } from './lease';
 import { block } from './line';
 import { type Lookup, Reading } from './reading';
 import type { Run } from './runs';
+import { wallClock } from './wall-clock';
 
 /** A waiter's pause between looks grows with its wait, between these milliseconds. */
 const PAUSE = { least: 1, most: 100 };
@@ -106,7 +107,7 @@ export class Attempt {
     const { folder, policy } = this.context;
     const patience = Math.max(policy.patienceFor(entry.head.life), LEAST_PATIENCE);
     const haveHung = (others: readonly Run[]): boolean =>
-      others.every(({ began }) => Math.abs(Date.now() - began) > patience);
+      others.every(({ began }) => Math.abs(wallClock() - began) > patience);
     const claim = (connection: Connection): Lease | undefined => {
       const { runs } = connection;
       const isFree = haveHung(runs.of(this.lookup).filter((run) => runs.isAlive(run)));

@@ -49,7 +49,8 @@ export class DiskBackend implements Backend<Lookup>, Context {
     const digest = this.addresses.digestOf(offset);
     const labels = this.addresses.labelsOf(call);
     this.folder.catchUp();
-    return { digest, labels, place: Infinity, stored: 0, life: Infinity };
+    const longestLife = this.policy.pendingLife;
+    return { digest, labels, longestLife, place: Infinity, stored: 0, life: Infinity };
   }
 
   namesOf({ digest, labels }: Lookup): string[] {
@@ -63,9 +64,12 @@ export class DiskBackend implements Backend<Lookup>, Context {
   acquireForRefresh(lookup: Lookup): Later<DiskLease> {
     const { folder } = this;
     return folder.line.run((connection) => {
-      const { runs } = connection;
-      const token = folder.upToDate(connection, () => runs.add(lookup, runs.living(lookup), true));
-      return new DiskLease(this, lookup, undefined, connection, token, true);
+      const { runs, entries } = connection;
+      const [token, old] = folder.upToDate(
+        connection,
+        () => [runs.add(lookup, runs.living(lookup), true), entries.find(lookup)] as const,
+      );
+      return new DiskLease(this, lookup, old?.record, connection, token, true);
     }, this.blocks);
   }
 

@@ -2,7 +2,7 @@ import { type Complain, storeError } from '../remote/errors';
 import { Connection } from './connection';
 import { Generation } from './generation';
 import type { Driver } from './sqlite';
-import { isStackOverflow, requireStack, troubleOf } from './trouble';
+import { isMissingFile, isStackOverflow, requireStack, troubleOf } from './trouble';
 
 /** What `attempt` gives if another connection has a lock that the work needs. */
 export const BUSY = Symbol('busy');
@@ -57,6 +57,8 @@ export class Database {
   /** True if another try may fare better. */
   private recover(error: unknown): boolean {
     const { generation } = this;
+    // The folder may have been deleted while it was being opened.
+    if (this.connection === undefined && isMissingFile(error)) return true;
     let isGone: boolean;
     try {
       isGone = generation?.isGone() === true;

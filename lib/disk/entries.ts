@@ -5,6 +5,7 @@ import type { Sqlite } from './sqlite';
 import { Tags } from './tags';
 import { Totals } from './totals';
 import type { ValueFiles } from './value-files';
+import { wallClock } from './wall-clock';
 
 /** The total of the bytes in value files. */
 const FILE_BYTES = 'files';
@@ -121,7 +122,7 @@ export class Entries {
 
   /** Removes the entries with a tag that also have `label`. Gives how many of them were not yet dead. */
   removeTagged(tagLabel: string, label: string): number {
-    const now = Date.now();
+    const now = wallClock();
     let count = 0;
     for (const { key, labels } of this.tags.entriesWith(tagLabel)) {
       if (!labels.includes(label)) continue;
@@ -137,7 +138,7 @@ export class Entries {
     const { sqlite } = this;
     const dead = sqlite.all<Leaving>(
       `${LEAVING} WHERE dies < ? LIMIT ${MOST_CULLED}`,
-      Date.now() - HANDOVER_TIME,
+      wallClock() - HANDOVER_TIME,
     );
     for (const row of dead) this.removeRow(row);
     for (let excess; (excess = this.usedBytes() - this.maxbytes) > 0;) {

@@ -35,6 +35,9 @@ export class Folder extends Dependents {
   readonly database: Database;
   readonly line: Line;
   readonly uses: Uses;
+  /** The tokens of its runs that are under way. */
+  readonly runs = new Set<string>();
+  private isClosing = false;
   private readonly tell: Complain;
   /** When the last look at the changes runs out, and what the process's counter was before it. */
   private trustEnds = 0;
@@ -132,8 +135,15 @@ export class Folder extends Dependents {
     return this.change(labels, drop, blocks);
   }
 
-  /** A later call opens the folder again. */
+  endRun(token: string): void {
+    this.runs.delete(token);
+    if (this.isClosing) this.close();
+  }
+
+  /** It waits for the runs that are under way. A later call opens the folder again. */
   close(): void {
+    this.isClosing = this.runs.size > 0;
+    if (this.isClosing) return;
     this.tidy((connection) => {
       connection.entries.trim();
       connection.sweep();

@@ -72,15 +72,18 @@ export class Generation {
 
   /** Throws unless the open files are still those that other processes would open. */
   check(): void {
-    const [log, index] = [statOf(`${this.database}-wal`), statOf(`${this.database}-shm`)];
-    if (!log || !index || log.ino !== this.inodes.log || index.ino !== this.inodes.index)
-      throw new Error('one of its files is gone.');
+    this.logBytes();
+    const index = statOf(`${this.database}-shm`);
+    if (!index || index.ino !== this.inodes.index) throw new Error('one of its files is gone.');
     if (index.size < SHORTEST_INDEX) throw new Error('one of its files is cut short.');
     if (this.isGone()) throw new Error('it has been replaced.');
   }
 
+  /** The size of the write-ahead log. Throws if that is gone. */
   logBytes(): number {
-    return statOf(`${this.database}-wal`)?.size ?? 0;
+    const log = statOf(`${this.database}-wal`);
+    if (!log || log.ino !== this.inodes.log) throw new Error('one of its files is gone.');
+    return log.size;
   }
 
   /** Whether it has been deleted or replaced. */

@@ -9,6 +9,10 @@ import type { Work } from './database';
 import type { Folder } from './folder';
 import type { Lookup } from './reading';
 import { type Encoded, MOST_BYTES, encode } from './record';
+import { wallClock } from './wall-clock';
+
+/** About what each label of an entry takes in the tables. */
+const LABEL_BYTES = 150;
 
 /** What the calls of one function have in common. */
 export interface Context {
@@ -29,7 +33,7 @@ export class UnrecordedLease implements Lease {
     protected readonly context: Context,
     protected readonly lookup: Lookup,
     /** The record of the entry that the run began with. */
-    private readonly oldRecord: string | undefined,
+    protected readonly oldRecord: string | undefined,
   ) {}
 
   commit(_result: Result): Later<number> {
@@ -71,6 +75,7 @@ export class DiskLease extends UnrecordedLease {
   ) {
     super(context, lookup, oldRecord);
     context.leases.set(token, this);
+    context.folder.runs.add(token);
   }
 
   override commit(result: Result): Later<number> {
@@ -131,7 +136,7 @@ export class DiskLease extends UnrecordedLease {
   private store(result: Result): Later<boolean> {
     const { context, lookup, token, isChange } = this;
     const { folder, policy, blocks } = context;
-    const [stored, { life }] = [Date.now(), result];
+    const [stored, { life }] = [wallClock(), result];
     const keptFor = life === NOT_KEPT ? 0 : life + policy.grace;
     // A result that is not to be kept must still reach those who have waited for it.
     const isWanted =
@@ -140,7 +145,11 @@ export class DiskLease extends UnrecordedLease {
 
     const put: Work<boolean> = ({ runs, entries }) => {
       const run = runs.find(lookup, token);
-      if (run === undefined) return false;
+      if (run === undefined) {
+        // If nothing has replaced the old result, a fault has taken the row. That result must still end.
+        if (isChange && entries.find(lookup)?.record === this.oldRecord) entries.remove(lookup.digest);
+        return false;
+      }
       runs.finish(lookup, run);
       if (isChange) entries.removeSurely(lookup.digest);
       else entries.remove(lookup.digest);
@@ -160,9 +169,10 @@ export class DiskLease extends UnrecordedLease {
     const { token } = this;
     const { folder, name } = this.context;
     const { maxbytes } = folder.settings;
+    const room = maxbytes - LABEL_BYTES * this.lookup.labels.length;
     let encoded: Encoded | undefined;
     try {
-      encoded = encode(this.lookup.digest, { token, stored, life }, blueprint, maxbytes);
+      encoded = encode(this.lookup.digest, { token, stored, life }, blueprint, room);
       if (encoded?.fileParts) this.connection.files.write(token, encoded.fileParts);
     } catch (error) {
       throw folder.database.fault(error);
@@ -200,5 +210,6 @@ export class DiskLease extends UnrecordedLease {
     const { folder, leases } = this.context;
     leases.delete(this.token);
     folder.watchers.wake(this.lookup.digest);
+    folder.endRun(this.token);
   }
 }

@@ -4,7 +4,7 @@ import { definedIn, forFunction, readOptions, readStoreOptions } from '../option
 import { type Settings, defaultsFor } from '../options/settings';
 import { FUNCTION, OPTIONS } from '../options/table';
 import { describe } from '../support/describe';
-import { invalidArgument } from '../support/errors';
+import { invalidArgument, invalidOption } from '../support/errors';
 import type { AnyFunction } from '../types';
 import type { DiskOptions } from './types';
 
@@ -17,8 +17,8 @@ export interface DiskSettings {
 /** The folder as an absolute path, which a later `process.chdir` does not move. */
 export function readPath(given: unknown): string {
   try {
-    const folder =
-      typeof given === 'string' && !given.startsWith('file://') ? given : fileURLToPath(given as URL);
+    const isPath = typeof given === 'string' && !given.startsWith('file://');
+    const folder = isPath ? given : fileURLToPath((given as Partial<URL>).href ?? (given as string));
     if (folder !== '' && !folder.includes('\0')) return resolve(folder);
   } catch {
     // It is no file URL.
@@ -34,5 +34,9 @@ export function readDiskOptions(given: unknown = {}): DiskSettings {
 
 export function readFunctionOptions(fn: AnyFunction, isAsync: boolean, given: unknown = {}): Settings {
   const defaults = defaultsFor('disk', { maxsize: 1000, objects: 'value' });
-  return forFunction(readOptions(definedIn(given), defaults), fn, isAsync);
+  const options = definedIn(given);
+  const misplaced = ['maxbytes', 'timeout'].find((name) => name in options);
+  if (misplaced)
+    throw invalidOption(`The option '${misplaced}' is for the whole folder. Give it to disk_cache.`);
+  return forFunction(readOptions(options, defaults), fn, isAsync);
 }

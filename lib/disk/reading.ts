@@ -8,10 +8,14 @@ import type { Connection } from './connection';
 import type { Folder } from './folder';
 import type { Row } from './entries';
 import { type Head, StoredRecord } from './record';
+import { isMissingFile } from './trouble';
 import type { ValueFiles } from './value-files';
+import { wallClock } from './wall-clock';
 
 /** A call's address, and what is known of the entry that its copy came from. */
 export interface Lookup extends Address {
+  /** The function's `ttl`, if that is a number. It also holds for what was stored under a longer one. */
+  readonly longestLife: number;
   place: number;
   stored: number;
   life: number;
@@ -23,7 +27,7 @@ export interface Lookup extends Address {
  */
 export function overdueOf({ stored, life }: Omit<Head, 'token'>): number {
   if (life === Infinity) return -Infinity;
-  const age = Date.now() - stored;
+  const age = wallClock() - stored;
   return age < 0 || life === NOT_KEPT ? Infinity : age - life;
 }
 
@@ -38,8 +42,9 @@ export class Reading {
     readonly row: Row,
     private readonly files: ValueFiles,
   ) {
-    this.head = this.record = new StoredRecord(lookup.digest, row);
-    this.overdue = overdueOf(this.record);
+    const { token, stored, life } = (this.record = new StoredRecord(lookup.digest, row));
+    this.head = { token, stored, life: Math.min(life, lookup.longestLife) };
+    this.overdue = overdueOf(this.head);
   }
 
   static of({ entries, files }: Connection, lookup: Lookup): Reading | undefined {
@@ -49,18 +54,17 @@ export class Reading {
 
   /** Gives nothing if it cannot be read. */
   decode(folder: Folder, asBlueprint: boolean): Found | undefined {
-    const { lookup, record, overdue } = this;
+    const { lookup, head, record, overdue } = this;
     const expires = overdue === -Infinity ? Infinity : realNow() - overdue;
     try {
       const { value, weight } = record.decode(this.files);
       lookup.place = this.row.place;
-      lookup.stored = record.stored;
-      lookup.life = record.life;
+      lookup.stored = head.stored;
+      lookup.life = head.life;
       return { kept: asBlueprint ? blueprintOf(value, 'borrow') : value, expires, bytes: weight };
     } catch (error) {
       // A file is gone if its entry has just been evicted or replaced.
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT')
-        folder.complain(unreadable(lookup.digest, error));
+      if (!isMissingFile(error)) folder.complain(unreadable(lookup.digest, error));
       return undefined;
     }
   }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Address } from '../remote/addresses';
 import type { Seats } from './seats';
 import type { Sqlite } from './sqlite';
+import { wallClock } from './wall-clock';
 
 /** Past this many runs of one key, the oldest loses its lease. */
 const MOST_RUNS = 16;
@@ -62,7 +63,7 @@ export class Runs {
       turn,
       token,
       this.seats.own as number,
-      Date.now(),
+      wallClock(),
       Number(isChange),
       labels.join(' '),
     );

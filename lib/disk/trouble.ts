@@ -26,8 +26,11 @@ export function troubleOf(error: unknown): Trouble {
   return error instanceof Unusable || syscall !== undefined || /allocat/i.test(message) ? 'outage' : 'damage';
 }
 
+export const isMissingFile = (error: unknown): boolean =>
+  (error as NodeJS.ErrnoException).code === 'ENOENT' || resultCodeOf(error).startsWith('CANTOPEN');
+
 /** That is the program's fault, and not the disk's. */
-export const isStackOverflow = (error: unknown): boolean => /call stack/.test((error as Error).message);
+export const isStackOverflow = (error: unknown): boolean => /^RangeError: .*call stack/.test(String(error));
 
 /** V8 needs 40 KiB to compile a function. */
 const STACK_SLOTS = new Array<number>(6000).fill(0);

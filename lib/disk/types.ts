@@ -74,6 +74,6 @@ export interface Disk {
   ): DiskFunction<F>;
   /** Drops the results that have any of the tags, from every function. Gives their number. */
   readonly invalidate: (...tags: string[]) => number;
-  /** Tidies the files and closes them. It is optional, and a later call opens them again. */
+  /** Tidies the files and closes them, once the calls that are under way have ended. It is optional, and a later call opens them again. */
   readonly close: () => void;
 }

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { remove } from './generation';
+import { remove, statOf } from './generation';
 
 const TOKEN = /^[0-9a-z]{17,32}$/;
 
@@ -33,11 +33,7 @@ export class ValueFiles {
   constructor(private readonly folder: string) {}
 
   write(token: string, parts: readonly Uint8Array[]): void {
-    try {
-      fs.mkdirSync(this.folder, { mode: 0o700 });
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    }
+    if (!statOf(this.folder)?.isDirectory()) this.makeFolder();
     const file = fs.openSync(path.join(this.folder, token), 'w', 0o600);
     try {
       for (const part of parts) fs.writeFileSync(file, part);
@@ -70,6 +66,15 @@ export class ValueFiles {
   }
 
   list(): string[] {
-    return fs.existsSync(this.folder) ? fs.readdirSync(this.folder) : [];
+    return statOf(this.folder)?.isDirectory() ? fs.readdirSync(this.folder) : [];
+  }
+
+  private makeFolder(): void {
+    if (statOf(this.folder)?.isFile()) remove(this.folder);
+    try {
+      fs.mkdirSync(this.folder, { mode: 0o700 });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    }
   }
 }

@@ -2,6 +2,7 @@ import type { Engine, Table } from '../engine/engine';
 import type { Offset, Scratch } from '../engine/scratch';
 import { failure, isFirstWarning, warn } from '../support/errors';
 import type { Settings } from '../options/settings';
+import { OPTIONS } from '../options/table';
 import type { Hashable, ObjectsMode } from '../types';
 import { Encoder, type Rules } from './encoder';
 import { Equatables } from './equatables';
@@ -68,9 +69,11 @@ export class KeyBuilder implements Rules {
     if (refusal === undefined) return this.largeParts?.failures === failures;
     const { unhashable } = this.settings;
     if (unhashable === 'error') {
+      const hasOption = OPTIONS.unhashable.worksIn.includes(this.settings.store);
+      const advice = hasOption ? " To run such calls uncached, set unhashable: 'ignore'." : '';
       throw failure(
         'ERR_FASTCACHE_UNHASHABLE',
-        `Unhashable argument: ${refusal.explain(this.settings)} To run such calls uncached, set unhashable: 'ignore'.`,
+        `Unhashable argument: ${refusal.explain(this.settings)}${advice}`,
       );
     }
     if (unhashable === 'warning' && running && isFirstWarning(this.owner)) {

@@ -283,6 +283,6 @@ function refusePromise(value: unknown): unknown {
   if (!markHandled(value)) return value;
   throw failure(
     'ERR_FASTCACHE_UNEXPECTED_PROMISE',
-    "A shared function returned a promise. Declare it async, or set the option 'async: true'.",
+    "The function returned a promise, which this cache cannot store. Declare it async, or set the option 'async: true'.",
   );
 }

@@ -74,6 +74,17 @@ test('a result over maxbytes is returned, is not kept, and evicts nothing', () =
   expect(f.cache_has(10)).toBe(false);
 });
 
+test('tags count towards the size of a result', () => {
+  const disk = open(undefined, { maxbytes: 1e6 });
+  const f = disk.memoize(Number, {
+    name: 'f',
+    tags: (count) => Array.from({ length: count }, (_, at) => `${at}`),
+  });
+  expect([f(3000), f(5000), f.cache_has(3000), f.cache_has(5000)]).toEqual([3000, 5000, true, false]);
+  disk.close();
+  expect(bytesIn(disk.folder)).toBeLessThan(1.5e6);
+});
+
 describe('typed arrays', () => {
   const main = (disk, bytes, { faults }) => {
     const column = (_, index) => new Float64Array(bytes / 40).fill(index + 0.5);

@@ -172,10 +172,41 @@ test('after close, a call opens the folder again', () => {
   expect([f('a'), f('b'), disk.faults]).toEqual(['a 1', 'b 2', []]);
 });
 
+test('close waits for the runs that are under way', async () => {
+  const disk = open();
+  let version = 'old';
+  const f = disk.memoize(async () => sleep(10, version), { name: 'f', maxsize: 0 });
+  await f(1);
+  version = 'new';
+  const pending = [f.cache_refresh(1), f(2)];
+  disk.close();
+  await Promise.all([...pending, f(3)]);
+  expect(filesIn(disk.folder).filter((file) => file.endsWith('-wal'))).toEqual([]);
+  expect(await Promise.all([1, 2, 3].map((key) => f.cache_peek(key)))).toEqual(['new', 'new', 'new']);
+});
+
+test('a `ttl` holds for results that were stored under a longer one', async () => {
+  const disk = open();
+  counting(disk)('a');
+  const f = open(disk.folder).memoize(() => 'new', { name: 'f', ttl: 200 });
+  expect([f('a'), await sleep(210), f('a')]).toEqual(['a 1', undefined, 'new']);
+});
+
+test.each([undefined, NaN, new Date()])('a mocked Date.now that gives %s harms nothing', (now) => {
+  const disk = open();
+  const f = counting(disk, { maxsize: 0 });
+  f('a');
+  const mock = jest.spyOn(Date, 'now').mockReturnValue(now);
+  f('b');
+  mock.mockRestore();
+  expect([f('a'), f('b'), disk.faults]).toEqual(['a 1', 'b 2', []]);
+});
+
 describe('the folder', () => {
   test('may be a file URL, and is for its owner alone', () => {
     const folder = path.join(newFolder(), 'with space');
     const disk = open(pathToFileURL(folder));
+    open({ href: pathToFileURL(folder).href });
     disk.memoize(() => 'x'.repeat(1e5), { name: 'f' })();
     const isPrivate = (file) => (fs.statSync(file).mode & 0o077) === 0;
     const withData = filesIn(folder).filter((file) => fs.statSync(file).size > 0);
@@ -207,7 +238,8 @@ test.each([
   [() => open(undefined, { timeout: '1' }), 'INVALID_OPTION', /timeout/],
   [() => open().memoize(Number), 'INVALID_OPTION', /'name'/],
   [() => open().memoize(Number, { name: 'f', lease: 1 }), 'INVALID_OPTION', /lease/],
-  [() => open().memoize(Number, { name: 'f', maxbytes: 1 }), 'INVALID_OPTION', /maxbytes/],
+  [() => open().memoize(Number, { name: 'f', maxbytes: 1 }), 'INVALID_OPTION', /maxbytes.*disk_cache/],
+  [() => counting(open())(Number), 'UNHASHABLE', /the option 'key'\.$/],
   [() => open().memoize(Number, { name: 'f', stale_if_error: 1 }), 'INVALID_OPTION', /ttl/],
   [() => open().memoize('text', { name: 'f' }), 'INVALID_ARGUMENT', /function/],
 ])('%s is refused', (action, code, message) => {

@@ -89,7 +89,7 @@ test.each([
 });
 
 test('a path that is a file fails no call, and by default warns once', async () => {
-  const file = newFolder();
+  const file = `${newFolder()} call stack`;
   fs.writeFileSync(file, 'mine');
   const warnings = await warningsOf(() => {
     const f = open(file, { on_error: undefined }).memoize(Math.abs, { name: 'f' });
@@ -124,6 +124,18 @@ describe('a folder that is deleted while in use', () => {
     expect([f('c'), disk.faults]).toEqual(['c there', []]);
   });
 
+  test('takes new results at once', () => {
+    const disk = open();
+    const f = disk.memoize((key) => key, { name: 'f' });
+    const changes = [() => f('a'), () => f.cache_set(['b'], 'set'), () => f('c')];
+    const found = changes.map((change, at) => {
+      fs.rmSync(disk.folder, { recursive: true });
+      change();
+      return open(disk.folder).memoize(Number, { name: 'f' }).cache_peek('abc'[at]);
+    });
+    expect([found, disk.faults]).toEqual([['a', 'set', 'c'], []]);
+  });
+
   test.each([10, 100_000])('keeps out the %i bytes of a run that was under way', (size) => {
     const disk = open();
     let runs = 0;
@@ -132,6 +144,25 @@ describe('a folder that is deleted while in use', () => {
     expect(f().trim()).toBe('1');
     expect(open(disk.folder).memoize(load, { name: 'f' })().trim()).toBe('2');
   });
+});
+
+test('a refresh whose process was taken for dead still ends the old value', async () => {
+  const disk = open();
+  let version = 'old';
+  const f = disk.memoize(async () => sleep(10, version), { name: 'f' });
+  await f();
+  version = 'new';
+  const refreshed = f.cache_refresh();
+  fs.rmSync(fileOf(disk.folder, '.seat-0'));
+  open(disk.folder).memoize(Number, { name: 'other' })();
+  expect([await refreshed, await f()]).toEqual(['new', 'new']);
+});
+
+test('a file in place of the folder of large results is replaced', () => {
+  const disk = open();
+  fs.writeFileSync(path.join(disk.folder, 'fastcache-v1-1.values'), 'junk');
+  const f = disk.memoize(() => 'x'.repeat(1e5), { name: 'f', maxsize: 0 });
+  expect([f().length, f.cache_has(), disk.faults]).toEqual([1e5, true, []]);
 });
 
 describe('damage', () => {
