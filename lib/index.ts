@@ -35,14 +35,20 @@ function createRuntime(): Runtime {
 
 const runtime = createRuntime();
 
-/** `'native'`, or `'js'` where the addon could not be loaded. */
+/** `'native'` if the C++ addon has loaded. Otherwise `'js'`, and everything but `shared` still works. */
 export const engine: 'native' | 'js' = chosenEngine.name;
 
-/** Caches a function, with Python's defaults: 128 entries, and mutable arguments refused. */
+/**
+ * Caches a function, with Python's defaults. It keeps 128 results, and refuses arguments that could change.
+ * @example const render = clru_cache(renderPage, { maxsize: 500 });
+ */
 export const clru_cache: Memoizer = createMemoizer(runtime, PYTHON_DEFAULTS);
 
 /** Another name for `clru_cache`. */
 export const lru_cache: Memoizer = clru_cache;
 
-/** Caches a function, with JavaScript's defaults: no bound, and objects compared by identity. */
+/**
+ * Caches a function. It keeps every result unless you set `maxsize`, and an object matches only itself.
+ * @example const getUser = memoize(fetchUser, { maxsize: 1000, ttl: 60_000 });
+ */
 export const memoize: Memoizer = createMemoizer(runtime, JAVASCRIPT_DEFAULTS);

@@ -89,10 +89,7 @@ function uncached(func: AnyFunction, cache: memoize.MapCache): AnyFunction {
   return Object.assign(run, { cache });
 }
 
-/** The class of new caches. Assign another, such as WeakMap, to change it. */
-memoize.Cache = QuickMap as memoize.MapCacheConstructor;
-
-/** For `import { memoize }`, as from `lodash` itself. */
+memoize.Cache = QuickMap;
 memoize.memoize = memoize;
 
 // Node finds the names that `import` may use by looking for assignments like these.
@@ -100,17 +97,33 @@ memoize.memoize = memoize;
 (exports as typeof memoize).Cache = memoize.Cache;
 
 /* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-explicit-any -- as lodash types them */
+type Memoize = typeof memoize;
+
 declare namespace memoize {
+  /** The class of new caches. Assign another, such as WeakMap, to change it. */
+  let Cache: MapCacheConstructor;
+  /** The same function, for `import { memoize }` as from `lodash` itself. */
+  let memoize: Memoize;
+  /** What a memoized function keeps its results in, such as a Map or a WeakMap. */
   interface MapCache {
+    /** Gives the result for a key. */
     get(key: any): any;
+    /** Stores a result. If it returns an object, that becomes the cache. */
     set(key: any, value: any): unknown;
+    /** Tells whether a key has a result. */
     has(key: any): boolean;
+    /** Drops the result for a key. Tells whether there was one. */
     delete(key: any): boolean;
+    /** Drops all results. */
     clear?(): void;
+    /** How many results there are. */
     readonly size?: number;
   }
+  /** What `memoize.Cache` may be set to. */
   type MapCacheConstructor = new () => MapCache;
+  /** What `memoize` adds to a function. */
   interface MemoizedFunction {
+    /** Its results. You may read, change or replace it. */
     cache: MapCache;
   }
 }

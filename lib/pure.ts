@@ -9,14 +9,20 @@ const runtime = /* @__PURE__ */ withoutSharing(
   "Import from 'fastcache' in Node.js, not from 'fastcache/pure'.",
 );
 
-/** Always `'js'` here. */
+/** Always `'js'`, since this entry point does not load the C++ addon. */
 export const engine: 'native' | 'js' = 'js';
 
-/** Caches a function, with Python's defaults: 128 entries, and mutable arguments refused. */
+/**
+ * Caches a function, with Python's defaults. It keeps 128 results, and refuses arguments that could change.
+ * @example const render = clru_cache(renderPage, { maxsize: 500 });
+ */
 export const clru_cache: Memoizer = /* @__PURE__ */ createMemoizer(runtime, PYTHON_DEFAULTS);
 
 /** Another name for `clru_cache`. */
 export const lru_cache: Memoizer = clru_cache;
 
-/** Caches a function, with JavaScript's defaults: no bound, and objects compared by identity. */
+/**
+ * Caches a function. It keeps every result unless you set `maxsize`, and an object matches only itself.
+ * @example const getUser = memoize(fetchUser, { maxsize: 1000, ttl: 60_000 });
+ */
 export const memoize: Memoizer = /* @__PURE__ */ createMemoizer(runtime, JAVASCRIPT_DEFAULTS);

@@ -50,8 +50,8 @@ realTimers();
  * Opens a cache in Redis, which all processes with the same prefix share. It makes one more connection, to hear of
  * their changes.
  * @example
- * const fleet = redis_cache(client, { prefix: 'shop' });
- * const price = fleet.memoize(fetchPrice, { name: 'price:v1', ttl: 60_000 });
+ * const redis = redis_cache(client, { prefix: 'shop' });
+ * const price = redis.memoize(fetchPrice, { name: 'price:v1', ttl: 60_000 });
  */
 export function redis_cache(client: RedisClient, options?: FleetOptions): Fleet {
   const settings = readFleetOptions(options);

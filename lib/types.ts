@@ -23,10 +23,18 @@ export type ErrorCode =
   | 'ERR_FASTCACHE_DEADLINE'
   | 'ERR_FASTCACHE_INTERNAL';
 
+/** What a call does if an argument cannot be a key: throw, or run uncached with or without a warning. */
 export type UnhashablePolicy = 'error' | 'warning' | 'ignore';
+
+/**
+ * How object arguments are compared.
+ * - `'identity'`: an object matches only itself.
+ * - `'value'`: arrays, plain objects and other data match by their contents.
+ * - `'hashable'`: frozen ones match by their contents, and those that could change are refused.
+ */
 export type ObjectsMode = 'hashable' | 'value' | 'identity';
 
-/** Which entry leaves a full cache. */
+/** Which result leaves a full cache: the least recently used, or under `'s3-fifo'` one that is seldom used. */
 export type EvictionPolicy = 'lru' | 's3-fifo';
 
 /** How a call was answered. `'stale'` is an old value, served without waiting for a run. */
@@ -34,7 +42,9 @@ export type CallOutcome = 'hit' | 'miss' | 'stale';
 
 /** An object that says which others it equals. Equal objects must have equal hash codes. */
 export interface Hashable {
+  /** A number that is the same for equal objects. `hash_ordered` helps to make one. */
   hashCode(): number;
+  /** Whether the other object, which has the same prototype, is the same key. */
   equals(other: any): boolean;
 }
 
@@ -42,56 +52,101 @@ declare const identity: unique symbol;
 
 /** What `by_identity` makes of an object. It is of use only in a key. */
 export interface Identity {
+  /** Only marks the type. */
   readonly [identity]: true;
 }
 
 /** Why a value has left its cache. */
 export type DisposeReason = 'evicted' | 'expired' | 'deleted' | 'replaced' | 'cleared';
 
+/** The options of `memoize` and `clru_cache`. A _run_ is one call of the original function. */
 export interface Options<F extends AnyFunction = AnyFunction> {
   /**
-   * The most entries kept. `0` keeps none; `null`, `Infinity` or a negative integer is
-   * unbounded. Default: 128 for `clru_cache`, unbounded for `memoize`.
+   * The most results to keep. `0` keeps none. `null`, `Infinity` or a negative integer means no bound.
+   * Default: no bound for `memoize`, and 128 for `clru_cache`.
+   * @example memoize(render, { maxsize: 1000 })
    */
   maxsize?: number | null | undefined;
-  /** When false, `3n` and `3` are one key. Default: true. */
+  /** If false, the bigint `3n` matches the number `3`. Default: true. */
   typed?: boolean | undefined;
-  /** An array, plain object or Map whose current contents join every key. */
+  /**
+   * An array, plain object or Map that the results depend on. Its current contents join every key.
+   * @example memoize(formatPrice, { state: settings })
+   */
   state?: object | null | undefined;
-  /** Whether an argument that cannot be a key throws, or runs uncached with or without a warning. */
+  /**
+   * What a call does if an argument cannot be a key.
+   * - `'error'`, the default: it throws.
+   * - `'warning'`: it runs uncached, and warns the first time.
+   * - `'ignore'`: it runs uncached.
+   */
   unhashable?: UnhashablePolicy | undefined;
-  /** How object arguments compare. Default: `'hashable'` for `clru_cache`, `'identity'` for `memoize`. */
+  /**
+   * How object arguments are compared.
+   * - `'identity'`, the default of `memoize`: an object matches only itself.
+   * - `'value'`: arrays, plain objects and other data match by their contents.
+   * - `'hashable'`, the default of `clru_cache`: frozen ones match by their contents, and so does a plain object as
+   *   the last argument. Others that could change are refused.
+   * @example memoize(search, { objects: 'value' }) // search({ id: 1 }) now hits.
+   */
   objects?: ObjectsMode | undefined;
-  /** Maps a call to the value that is keyed, by contents, in place of its arguments. */
+  /**
+   * Picks what matters of a call's arguments. What it returns is the key, and is compared by contents.
+   * @example memoize(renderUser, { key: (user) => user.id })
+   */
   key?: ArgumentsCallback<F, unknown> | null | undefined;
-  /** Makes `this` part of the key, by identity. Always on for a decorator. */
+  /** Makes `this` part of the key, so that each instance gets its own results. A decorator always does that. */
   method?: boolean | undefined;
   /**
-   * Milliseconds that an entry lives from when its value was stored. A function is asked once for each result:
-   * 0 or less keeps it out, and `Infinity` keeps it for good.
+   * For how many milliseconds a result is served. A function is asked once for each result: 0 or less keeps the
+   * result out, and `Infinity` keeps it for good.
+   * @example memoize(fetchUser, { ttl: 60_000 })
+   * @example memoize(findUser, { ttl: (user) => (user ? 60_000 : 0) })
    */
   ttl?: number | ValueCallback<F, number> | null | undefined;
-  /** For this many milliseconds after expiry, a call gets the old value and starts a refresh. Needs `ttl` and an async function. */
+  /**
+   * For this many milliseconds after `ttl`, a call gets the old result at once, and refreshes it in the background.
+   * Needs `ttl` and an async function.
+   * @example memoize(fetchNews, { ttl: 60_000, stale_while_revalidate: 600_000 })
+   */
   stale_while_revalidate?: number | null | undefined;
-  /** For this many milliseconds after expiry, a call whose run fails gets the old value. Needs `ttl`. */
+  /**
+   * For this many milliseconds after `ttl`, a call gets the old result if the function fails. Needs `ttl`.
+   * @example memoize(fetchNews, { ttl: 60_000, stale_if_error: 3_600_000 })
+   */
   stale_if_error?: number | null | undefined;
-  /** Labels an entry for `cache_invalidate` and `invalidate`. It is asked before each run. */
+  /**
+   * Labels a result, so that `invalidate` or `cache_invalidate` can drop it. It is asked before each run.
+   * @example memoize(fetchUser, { tags: (id) => [`user:${id}`] })
+   */
   tags?: ArgumentsCallback<F, readonly string[]> | null | undefined;
-  /** Measures a result, or what it fulfils with. Needs `maxbytes`. */
+  /**
+   * Measures a result, or the value of a promise. Needs `maxbytes`.
+   * @example memoize(readImage, { size: (image) => image.length, maxbytes: 2 ** 26 })
+   */
   size?: ((value: ValueOf<F>) => number) | null | undefined;
-  /** Called once for each stored value that leaves. It may call the cache, and its throw becomes a warning. */
+  /**
+   * Is called once for each stored result that leaves. Its throw becomes a warning.
+   * @example memoize(connect, { maxsize: 10, dispose: (socket) => socket.end() })
+   */
   dispose?: ((value: ValueOf<F>, reason: DisposeReason) => unknown) | null | undefined;
-  /** An entry does not keep alive the arguments that go by identity, and leaves when one is collected. */
+  /** Keeps no object alive that is compared by identity. A result leaves once such an argument has been collected. */
   weak?: boolean | undefined;
-  /** Gives each caller its own copy of the result: a deep one for `true`, or what the function makes. */
+  /**
+   * Gives each caller its own copy of the result. `true` makes a deep copy of data, and a function makes its own.
+   * @example memoize(loadDefaults, { copy: true })
+   */
   copy?: boolean | ((value: ValueOf<F>) => ValueOf<F>) | undefined;
-  /** The name under which all threads of the process share this cache. */
+  /**
+   * A name under which all worker threads share this cache. Arguments and results must then be data.
+   * @example memoize(render, { shared: 'pages', maxsize: 10_000 })
+   */
   shared?: string | null | undefined;
-  /** The most bytes kept, as `size` or a shared cache measures them. Default with `shared`: 256 MiB. */
+  /** The most bytes that all results take together. Needs `size` or `shared`. Default with `shared`: 256 MiB. */
   maxbytes?: number | undefined;
-  /** With `shared`: milliseconds to wait for another thread. Default: 30,000. */
+  /** With `shared`: for how many milliseconds a call waits for another thread. Default: 30,000. */
   timeout?: number | undefined;
-  /** Treats a function as if it were declared `async`: its results and throws become promises. */
+  /** Treats a function as if it were declared `async`, so that its results and throws become promises. */
   async?: boolean | undefined;
   /**
    * Milliseconds after which a run that has not settled fails, with the code `ERR_FASTCACHE_DEADLINE`. The work
@@ -142,50 +197,81 @@ export interface Options<F extends AnyFunction = AnyFunction> {
 
 /** The options in force. One that is not in use is `undefined`, or absent if it is optional here. */
 export interface CacheParameters {
+  /** The most results that are kept, or `null` for no bound. */
   maxsize: number | null;
+  /** Whether the bigint `3n` differs from the number `3`. */
   typed: boolean;
+  /** The object whose contents join every key. */
   state: object | undefined;
+  /** What a call does if an argument cannot be a key. */
   unhashable: UnhashablePolicy;
+  /** How object arguments are compared. */
   objects: ObjectsMode;
+  /** The function that makes a call's key. */
   key: AnyFunction | undefined;
+  /** Whether `this` is part of the key. */
   method: boolean;
+  /** For how many milliseconds a result is served, if that is a number. */
   ttl: number | undefined;
+  /** Whether each caller gets its own copy, or the function that makes one. */
   copy: boolean | AnyFunction;
+  /** The name under which threads share the cache. */
   shared: string | undefined;
+  /** The most bytes that all results take together. */
   maxbytes: number | undefined;
+  /** For how many milliseconds a call waits for another thread. */
   timeout: number | undefined;
+  /** Whether the function is treated as async. */
   async: boolean;
   /** `ttl`, if that is a function. */
   ttl_function?: AnyFunction;
+  /** For how many milliseconds an old result is served during a refresh. */
   stale_while_revalidate?: number;
+  /** For how many milliseconds an old result covers a failure. */
   stale_if_error?: number;
+  /** The function that labels a result. */
   tags?: AnyFunction;
+  /** The function that measures a result. */
   size?: AnyFunction;
+  /** The function that hears of each result that leaves. */
   dispose?: AnyFunction;
+  /** Whether arguments are held weakly. */
   weak?: boolean;
+  /** For how many milliseconds a run may last. */
   deadline?: number;
+  /** For how many milliseconds a failure is remembered, or the function that says so. */
   error_ttl?: number | AnyFunction;
+  /** The function that says which failures an old result may cover. */
   transient?: AnyFunction;
+  /** The function that hears of hidden failures. */
   on_error?: AnyFunction;
+  /** The function that hears of each call. */
   on_call?: AnyFunction;
+  /** For how many milliseconds a result lives unused. */
   max_idle?: number;
+  /** Which result leaves a full cache. */
   policy?: EvictionPolicy;
+  /** Whether arguments are kept for `cache_entries()`. */
   keep_args?: boolean;
 }
 
+/** What `cache_info()` gives. The counts are those since the last clear. */
 export interface CacheInfo {
+  /** Calls that did not have to run the function. */
   hits: number;
+  /** Calls that ran the function, even if it threw. */
   misses: number;
-  /** `null` if unbounded. */
+  /** The most results that are kept, or `null` for no bound. */
   maxsize: number | null;
+  /** How many results are kept now. */
   currsize: number;
 }
 
-/** Counts since the last clear. */
+/** What `cache_stats()` gives. The counts are those since the last clear. */
 export interface CacheStats extends CacheInfo {
-  /** Entries that left to make room. */
+  /** Results that left to make room. */
   evictions: number;
-  /** Entries that left because their time was up. */
+  /** Results that left because their time was up. */
   expirations: number;
   /** Calls that got an expired value. */
   stale: number;
@@ -281,19 +367,19 @@ type Taking<This, Lists extends List, Answer> =
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- only its presence counts
   | (Overloaded<This, Lists, Answer> & (<_>(...args: any[]) => unknown));
 
-/** An option that is given the `this` and the arguments of a call. */
+/** The type of an option, such as `key`, that is given the `this` and the arguments of a call. */
 export type ArgumentsCallback<F extends AnyFunction, Answer> = {
   one: (this: ThisParameterType<F>, ...args: Parameters<F>) => Answer;
   many: Taking<ThisParameterType<F>, ArgumentsOf<F>, Answer>;
 }[Signatures<F>];
 
-/** An option that is given the value and then the arguments of a call. */
+/** The type of an option, such as `ttl`, that is given the result and then the arguments of a call. */
 export type ValueCallback<F extends AnyFunction, Answer> = {
   one: (value: Awaited<ReturnType<F>>, ...args: Parameters<F>) => Answer;
   many: Taking<any, [value: ValueOf<F>, ...ArgumentsOf<F>], Answer>;
 }[Signatures<F>];
 
-/** An option that is given an error or an outcome, and then the arguments of a call. */
+/** The type of an option, such as `on_error`, that is given some news and then the arguments of a call. */
 export type NewsCallback<F extends AnyFunction, News, Answer> = {
   one: (news: News, ...args: Parameters<F>) => Answer;
   many: Taking<any, [news: News, ...ArgumentsOf<F>], Answer>;
@@ -326,29 +412,52 @@ type SetCall<Receiver extends unknown[], Args extends List, Value> = Receiver ex
 /** The arguments are only a default, so that a cached function can still stand in for one that takes fewer. */
 type Lister<Given, Value> = <Args = Given>() => [args: NoInfer<Args>, value: Value][];
 
-/** The members of a cached function. `Receiver` is `[instance]` where they take the instance first. */
+/** The `cache_` methods of a cached function. `Receiver` is `[instance]` where they take the instance first. */
 export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] = []> {
-  /** The original function. */
+  /** The original function, without the cache. */
   readonly __wrapped__: F;
+  /**
+   * Gives the numbers of hits and misses, the bound, and how many results are kept.
+   * @example getUser.cache_info() // { hits: 9, misses: 1, maxsize: 1000, currsize: 1 }
+   */
   readonly cache_info: () => CacheInfo;
-  /** `cache_info()`, and more counts. */
+  /** Gives what `cache_info()` does, and the counts of evictions, expirations, old results, errors and bytes. */
   readonly cache_stats: () => CacheStats;
-  /** Empties the cache and zeroes the counts. */
+  /** Drops all results, and zeroes the counts. */
   readonly cache_clear: () => void;
+  /** Gives the options in force, with their defaults filled in. */
   readonly cache_parameters: () => CacheParameters;
-  /** Looks without counting or changing the order. */
+  /**
+   * Tells whether these arguments have a result that has not expired. It runs nothing and counts nothing.
+   * @example getUser.cache_has(7)
+   */
   readonly cache_has: (...args: [...Receiver, ...ArgumentsOf<F>]) => boolean;
-  /** Looks without counting or changing the order. */
+  /**
+   * Gives the result for these arguments, or `undefined` if none is there. It runs nothing and counts nothing.
+   * @example getUser.cache_peek(7)
+   */
   readonly cache_peek: (...args: [...Receiver, ...ArgumentsOf<F>]) => ResultOf<F> | undefined;
-  /** Drops one entry. True if it was there. */
+  /**
+   * Drops the result for these arguments. Tells whether there was one.
+   * @example getUser.cache_delete(7)
+   */
   readonly cache_delete: (...args: [...Receiver, ...ArgumentsOf<F>]) => boolean;
-  /** Stores a value for an array of arguments, without counting. */
+  /**
+   * Stores a result for an array of arguments, without running the function.
+   * @example getUser.cache_set([7], user)
+   */
   readonly cache_set: (...call: SetCall<Receiver, ArgumentsOf<F>, Storable<F>>) => void;
-  /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
+  /** Runs the function now, and gives its result. If it succeeds, that replaces the stored one. */
   readonly cache_refresh: (...args: [...Receiver, ...ArgumentsOf<F>]) => ResultOf<F>;
-  /** Drops the entries that have any of the tags, and returns how many. */
+  /**
+   * Drops this function's results that have any of the tags. Gives their number.
+   * @example getUser.cache_invalidate('user:7')
+   */
   readonly cache_invalidate: (...tags: string[]) => number;
-  /** Runs a synchronous callback under the cache's reentrant lock, and returns its result. */
+  /**
+   * Runs a synchronous callback while no other thread can change a `shared` cache. Gives what it returns.
+   * @example visits.cache_lock(() => visits.cache_set(['home'], visits('home') + 1))
+   */
   readonly cache_lock: <T>(callback: () => T) => T;
   /**
    * Gives a bounded cache in memory a new `maxsize`, above 0, and evicts down to it.
@@ -362,23 +471,26 @@ export interface CacheMembers<F extends AnyFunction, Receiver extends unknown[] 
   readonly cache_entries: Lister<[...Receiver, ...ArgumentsOf<F>], ResultOf<F>>;
 }
 
+/** A function with a cache, as `memoize` returns it. */
 export type Cached<F extends AnyFunction> = F & CacheMembers<F>;
+
+/** What `method: true` makes of a function. Its `cache_` methods take the instance first. */
 export type CachedMethod<F extends AnyFunction> = F & CacheMembers<F, [instance: ThisParameterType<F>]>;
 
 type Wrapped<F extends AnyFunction, Method> = [Method] extends [true] ? CachedMethod<F> : Cached<F>;
 
-/** The members of a function that `async: true` has made return promises. */
+/** The `cache_` methods of a function that `async: true` has made return promises. */
 export interface AsyncMembers<F extends AnyFunction, Receiver extends unknown[] = []> extends Omit<
   CacheMembers<F, Receiver>,
   'cache_peek' | 'cache_set' | 'cache_refresh' | 'cache_entries'
 > {
   /** The arguments and value of each fresh entry, the next to be evicted first. Needs the option `keep_args`. */
   readonly cache_entries: Lister<[...Receiver, ...ArgumentsOf<F>], Promise<ValueOf<F>>>;
-  /** Looks without counting or changing the order. */
+  /** Gives a promise of the result for these arguments, or `undefined` if none is there. It runs nothing. */
   readonly cache_peek: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>> | undefined;
-  /** Stores a value for an array of arguments, without counting. */
+  /** Stores a result for an array of arguments, without running the function. */
   readonly cache_set: (...call: SetCall<Receiver, ArgumentsOf<F>, Storable<F> | Promise<ValueOf<F>>>) => void;
-  /** Runs the function now. Its result replaces the entry on success, and other calls get the old one meanwhile. */
+  /** Runs the function now, and gives its result. If it succeeds, that replaces the stored one. */
   readonly cache_refresh: (...args: [...Receiver, ...ArgumentsOf<F>]) => Promise<ValueOf<F>>;
 }
 
@@ -449,10 +561,12 @@ type FittingMember<Key, Member> = Leniently<
 
 /** Use as `@decorator`, in the standard manner or with `experimentalDecorators`. */
 interface Decorator<Key> {
+  /** Caches a method or getter, as a standard decorator. Each instance gets its own results. */
   <F extends AnyFunction>(
     member: F & FittingMember<Key, F>,
     context: { readonly kind: 'method' | 'getter' },
   ): F;
+  /** Caches a method or getter, under `experimentalDecorators`. Each instance gets its own results. */
   <T>(
     target: object,
     name: string | symbol,
@@ -460,14 +574,17 @@ interface Decorator<Key> {
   ): TypedPropertyDescriptor<T>;
 }
 
-/** Options that wait for their function. */
+/** What `memoize(options)` gives. Call it with a function, or use it as a decorator. */
 export interface Wrapper<Key = AnyFunction, Method = false> extends Decorator<Key> {
+  /** Caches a function, with the options that were given before. */
   <F extends AnyFunction>(fn: F & Fitting<Key, F>): Wrapped<F, Method>;
 }
 
-/** Options with `async: true` that wait for their function. One that always returns promises keeps its type. */
+/** What `memoize({ async: true })` gives. A function that always returns promises keeps its type. */
 export interface AsyncWrapper<Key = AnyFunction, Method = false> extends Decorator<Key> {
+  /** Caches a function, with the options that were given before. */
   <F extends PromiseFunction>(fn: F & Fitting<Key, F>): WrappedPromising<F, Method>;
+  /** Caches a function, with the options that were given before, and makes it return promises. */
   <F extends AnyFunction>(fn: F & Fitting<Key, F>): WrappedAsync<F, Method>;
 }
 
@@ -482,20 +599,34 @@ type Untyped = { async: { readonly untyped: never } };
 
 // `Memoizer` has two parts, because a call tries the later part first, while a library that infers from it, such
 // as reselect, sees only the very last signature. `(fn, options?)` has to come first for one and last for the other.
+/** The type of `memoize` and of `clru_cache`. */
 export interface Memoizer {
+  /**
+   * Takes the options in Python's order. Call what it gives with a function, or use that as a decorator.
+   * @example const cached = clru_cache(500)(render);
+   */
   (maxsize?: number | null, typed?: boolean, state?: object | null, unhashable?: UnhashablePolicy): Wrapper;
+  /** Takes the options first. Call what it gives with a function, or use that as a decorator. */
   <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
     options: OptionsAlone<Key, Method> & Untyped,
   ): Wrapper<Key, Method>;
+  /** Takes the options first. The function that it is then given will return promises. */
   <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
     options: OptionsAlone<Key, Method> & { async: true },
   ): AsyncWrapper<Key, Method>;
+  /**
+   * Takes the options first. Call what it gives with a function, or use that as a decorator.
+   * @example const cached = memoize({ maxsize: 500 })(render);
+   */
   <Key extends AnyFunction = AnyFunction, Method extends boolean = false>(
     options: OptionsAlone<Key, Method>,
   ): Wrapper<Key, Method>;
+  /** Caches a method or getter, as a standard decorator. Each instance gets its own results. */
   <F extends AnyFunction>(member: F, context: { readonly kind: 'method' | 'getter' }): F;
+  /** Caches a method or getter, under `experimentalDecorators`. Each instance gets its own results. */
   <T>(target: object, name: string | symbol, member: TypedPropertyDescriptor<T>): TypedPropertyDescriptor<T>;
   // A wrong call is explained by the last signature that was tried, so this repeats the usual one.
+  /** Caches a function, so that a call with the same arguments gets the stored result. */
   <F extends AnyFunction, Method extends boolean = false>(
     fn: F,
     options: OptionsFor<F, Method>,
@@ -503,30 +634,47 @@ export interface Memoizer {
 }
 
 export interface Memoizer {
+  /** Caches a function, so that a call with the same arguments gets the stored result. */
   <F extends AnyFunction, Method extends boolean = false>(
     fn: F,
     options: OptionsFor<F, Method> & Untyped,
   ): Wrapped<F, Method>;
+  /** Caches a function that returns promises. Simultaneous calls share one, and a rejection is not kept. */
   <F extends PromiseFunction, Method extends boolean = false>(
     fn: F,
     options: OptionsFor<F, Method> & { async: true },
   ): WrappedPromising<F, Method>;
+  /** Caches a function, and makes it return promises. Simultaneous calls share one, and a rejection is not kept. */
   <F extends AnyFunction, Method extends boolean = false>(
     fn: F,
     options: OptionsFor<F, Method> & { async: true },
   ): WrappedAsync<F, Method>;
+  /**
+   * Caches a function, so that a call with the same arguments gets the stored result.
+   *
+   * `memoize` keeps every result unless you set `maxsize`, and `clru_cache` keeps 128. To compare objects by their
+   * contents, set `objects: 'value'`.
+   * @example const getUser = memoize(fetchUser, { maxsize: 1000, ttl: 60_000 });
+   */
   <F extends AnyFunction, Method extends boolean = false>(
     fn: F,
     options?: OptionsFor<F, Method>,
   ): Wrapped<F, Method>;
 }
 
+/** The type of `cache_of`. */
 export interface CacheOf {
-  /** The members of a cached function. */
+  /** Gives the `cache_` methods of a cached function. */
   <Members extends { readonly cache_info: () => CacheInfo }>(fn: Members): Pick<Members, keyof Members>;
-  /** The members of a decorated method, whose declared type does not show them. They take the instance first. */
+  /**
+   * Gives the `cache_` methods of a decorated method, for all instances. They take the instance first.
+   * @example cache_of(Shop.prototype.price).cache_clear();
+   */
   <F extends AnyFunction>(method: F): CacheMembers<F, [instance: object]>;
-  /** The members of a decorated method or getter, bound to one instance, or for a static one to its class. */
+  /**
+   * Gives the `cache_` methods of a decorated method or getter, for one instance. For a static one, pass its class.
+   * @example cache_of(shop, 'price').cache_delete('tea');
+   */
   <T extends object, Name extends keyof T>(
     receiver: T,
     member: Name,

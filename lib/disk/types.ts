@@ -26,17 +26,17 @@ interface Reports {
   readonly cache_parameters: () => CacheParameters & { name: string };
 }
 
-/** The members of a function that is cached on disk. A change that cannot be made throws `ERR_FASTCACHE_STORE`. */
+/** The `cache_` methods of a function that is cached on disk. A change that cannot be made throws `ERR_FASTCACHE_STORE`. */
 export interface DiskMembers<F extends AnyFunction>
   extends Reports, Pick<CacheMembers<F>, keyof PromisingMembers<F> | 'cache_invalidate'> {}
 
-/** The members of an async function that is cached on disk. Those that reach the disk give promises. */
+/** The `cache_` methods of an async function that is cached on disk. Those that reach the disk give promises. */
 export interface AsyncDiskMembers<F extends AnyFunction> extends Reports, PromisingMembers<F> {
   /** Drops this function's results that have any of the tags, and gives their number. */
   readonly cache_invalidate: (...tags: string[]) => Promise<number>;
 }
 
-/** A function that is cached on disk. One that returns promises has members that do too. */
+/** A function that is cached on disk. One that returns promises has `cache_` methods that do too. */
 export type DiskFunction<F extends AnyFunction> = F &
   // A result of type `any` or `never` counts as plain.
   (0 extends 1 & ResultOf<F>

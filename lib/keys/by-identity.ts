@@ -7,7 +7,10 @@ class Identity {}
 
 const identities = new Labels<Identity>();
 
-/** Marks an object to go by its identity wherever it stands in a key. A primitive is returned as it is. */
+/**
+ * Makes an object in a key match only itself, whatever its contents. A primitive is returned as it is.
+ * @example memoize(render, { key: (doc, page) => [by_identity(doc), page] })
+ */
 export function by_identity<T>(value: T): T extends object ? Opaque : T;
 export function by_identity(value: unknown): unknown {
   if (!isObject(value)) return value;

@@ -16,8 +16,9 @@ export function definitionFor(object: object): Definition | undefined {
 }
 
 /**
- * Under `objects: 'value'` and `'hashable'`, keys each instance of exactly this class as the tag and
- * `toData(instance)`. The tag stands for the class, so give each class its own.
+ * Makes instances of exactly this class match if `toData` gives equal data for them. The tag stands for the class,
+ * so give each class its own. It has no effect under `objects: 'identity'`.
+ * @example define_key('Money', Money, ({ cents, currency }) => [cents, currency]);
  */
 export function define_key<Instance extends object>(
   tag: string,

@@ -36,7 +36,7 @@ export function is_hashable(value: unknown): boolean {
   return typeof digest(checker, value) === 'number';
 }
 
-/** A 32-bit integer, equal for equal keys. Seeded at random: do not store it. */
+/** Gives a 32-bit integer that is equal for equal keys. It differs in each thread, so do not store it. */
 export function hash(value: unknown): number {
   const result = digest(hasher, value);
   if (typeof result === 'number') return result;
@@ -59,12 +59,15 @@ function combine(items: Iterable<unknown>, step: (total: number, itemHash: numbe
   return absorb(total, count);
 }
 
-/** Combines the items' hashes, so that their order counts. */
+/**
+ * Gives one hash for several items, whose order counts.
+ * @example hashCode() { return hash_ordered([this.x, this.y]); }
+ */
 export function hash_ordered(items: Iterable<unknown>): number {
   return combine(items, absorb);
 }
 
-/** Combines the items' hashes, so that their order does not count. */
+/** Gives one hash for several items, whose order does not count. */
 export function hash_unordered(items: Iterable<unknown>): number {
   return combine(items, (total, itemHash) => (total + itemHash) | 0);
 }

@@ -3,7 +3,7 @@ import type { AnyFunction, CacheParameters, Options, Promised, ResultOf } from '
 
 /** A client, cluster or Sentinel client of node-redis, ioredis or iovalkey. */
 export interface RedisClient {
-  /** Makes the second connection, on which the fleet hears of changes. */
+  /** Makes the second connection, on which the cache hears of changes. */
   duplicate(...args: never[]): unknown;
 }
 
@@ -19,7 +19,7 @@ export interface FleetOptions {
   on_error?: ((error: Error) => unknown) | undefined;
 }
 
-/** The options of `fleet.memoize`. */
+/** The options of a function that is cached in Redis. */
 export interface FleetFunctionOptions<F extends AnyFunction = AnyFunction> extends NamedOptions<F> {
   /** Milliseconds that an entry lives, or a function that is asked for each result. At most a year counts. */
   ttl: NonNullable<Options<F>['ttl']>;
@@ -31,7 +31,7 @@ export interface FleetFunctionOptions<F extends AnyFunction = AnyFunction> exten
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an alias would not be named in declarations
 export interface FleetStats extends RemoteStats {}
 
-/** The members of a function that is cached in Redis. */
+/** The `cache_` methods of a function that is cached in Redis. */
 export interface FleetMembers<F extends AnyFunction> extends PromisingMembers<F> {
   /** `cache_info()` and further counts, such as `remote_hits`. */
   readonly cache_stats: () => FleetStats;
@@ -51,7 +51,7 @@ export type FleetFunction<F extends AnyFunction> = ([ResultOf<F>] extends [Promi
 export interface Fleet {
   /**
    * Caches a function in Redis, so that each key is computed once among all processes.
-   * @example const price = fleet.memoize(fetchPrice, { name: 'price:v1', ttl: 60_000 });
+   * @example const price = redis.memoize(fetchPrice, { name: 'price:v1', ttl: 60_000 });
    */
   readonly memoize: <F extends AnyFunction>(
     fn: F,
@@ -59,6 +59,6 @@ export interface Fleet {
   ) => FleetFunction<F>;
   /** Drops the results that have any of the tags, from every function. Gives how many this thread had in its own memory. */
   readonly invalidate: (...tags: string[]) => Promise<number>;
-  /** Ends the connection that the fleet has opened. Later calls still use your client, but keep nothing in memory. */
+  /** Ends the connection that `redis_cache` has opened. Later calls still use your client, but keep nothing in memory. */
   readonly close: () => Promise<void>;
 }

@@ -36,7 +36,7 @@ export interface RemoteStats extends CacheStats {
   remote_hits: number;
 }
 
-/** Members that give promises. A change that cannot be made rejects with `ERR_FASTCACHE_STORE`. */
+/** The `cache_` methods that give promises. A change that cannot be made rejects with `ERR_FASTCACHE_STORE`. */
 export interface PromisingMembers<F extends AnyFunction> {
   /** The original function, without the cache. */
   readonly __wrapped__: F;

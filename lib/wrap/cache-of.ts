@@ -5,7 +5,10 @@ import { clearMember, definitionsOf } from './inheritance';
 import { cacheBehind, createMembers, listEntries, splitterOf } from './members';
 import type { CacheOf } from '../types';
 
-/** The `cache_*` members of a cached function or of a decorated member, typed. */
+/**
+ * Gives the `cache_` methods of a decorated method or getter, whose own type does not show them.
+ * @example cache_of(shop, 'price').cache_clear();
+ */
 export const cache_of = function (target: unknown, name?: PropertyKey): unknown {
   const isMember = name !== undefined && isObject(target);
   const [found] = isMember ? definitionsOf(target, name) : [];

@@ -69,6 +69,7 @@ for (const bundler of ['--turbopack', '--webpack']) {
 }
 
 test("with the manual's settings, the standalone output runs the addon", async (t) => {
+  equal(filesOf('README.md')['next.config.mjs'], config);
   const project = createProject(t, { ...APP, 'next.config.mjs': config });
   const { stdout, stderr } = project.node(NEXT, 'build');
   doesNotMatch(stdout + stderr, /FASTCACHE|Node\.js API/);

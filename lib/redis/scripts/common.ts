@@ -1,4 +1,5 @@
-// This folder has all that runs in Redis. docs/redis.md describes the keys. Each script takes a command as JSON, and the channel.
+// This folder has all that runs in Redis. docs/maintainers/formats.md describes the keys.
+// Each script takes a command as JSON, and the channel.
 
 /** How many milliseconds a label stays closed, if the process that closed it does not come back. */
 export const LONGEST_CLOSURE = 1000;
