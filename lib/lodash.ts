@@ -89,8 +89,7 @@ function uncached(func: AnyFunction, cache: memoize.MapCache): AnyFunction {
   return Object.assign(run, { cache });
 }
 
-memoize.Cache = QuickMap;
-memoize.memoize = memoize;
+Object.assign(memoize, { Cache: QuickMap, memoize });
 
 // Node finds the names that `import` may use by looking for assignments like these.
 (exports as typeof memoize).memoize = memoize;
