@@ -13,7 +13,7 @@ import { median } from './timing';
 export const RIVALS = join(__dirname, '..', 'disk-rivals');
 
 const LOADS: Record<Load, string> = {
-  memory: "a hit in this process's memory",
+  memory: 'a hit in the local cache',
   disk: 'a hit on disk',
   miss: 'a miss',
 };

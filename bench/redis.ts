@@ -4,7 +4,7 @@ import { figure, printTable, progress, ratio } from './report';
 import { race } from './rounds';
 
 const LOADS: Record<Load, string> = {
-  copy: "a hit on this process's copy",
+  copy: 'a hit in the local cache',
   remote: 'a hit in Redis',
   miss: 'a miss',
   burst: '10,000 hits in Redis at once',

@@ -12,7 +12,7 @@ const HITS: ThreadCase = { store: 'shared', result: 'number', threads: 1, keys: 
 
 const LOADS: [string, Partial<ThreadCase>][] = [
   ['hits on the same 100 keys', {}],
-  ['hits on entries that the thread has no copy of', { keys: 500_000, maxsize: 500_000, prefilled: true }],
+  ['hits outside the local cache', { keys: 500_000, maxsize: 500_000, prefilled: true }],
   ['90% misses', { keys: 10_000, maxsize: 1000 }],
 ];
 

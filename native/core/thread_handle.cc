@@ -26,7 +26,7 @@ constexpr std::chrono::microseconds kPause{50};
 class ThreadHandle::MutexScope {
  public:
   // Only a change needs this thread's hits in the order.
-  // Speed: "hits on entries that the thread has no copy of" leave theirs for a batch, which is cheaper.
+  // Speed: "hits outside the local cache" leave theirs for a batch, which is cheaper.
   enum Purpose { kToLook, kToChange };
 
   MutexScope(ThreadHandle& handle, Purpose purpose) : handle_(handle) {
