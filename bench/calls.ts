@@ -22,6 +22,6 @@ export async function measureCalls(section: string, filter: string): Promise<voi
     }
     lines.push(line);
   }
-  const header = ['ns a call', ...contenders, ...(hasPeers ? ['addon vs best peer'] : [])];
+  const header = ['ns a call', ...contenders, ...(hasPeers ? ['addon vs best rival'] : [])];
   if (lines.length > 0) printTable(title, header, lines);
 }

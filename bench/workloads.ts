@@ -28,5 +28,5 @@ export async function measureWorkloads(section: WorkloadSection, filter: string)
   }
   if (lines.length === 0) return;
   lines.push(['geometric mean', '', '', '', ratio(meanOf(leads))]);
-  printTable(title, ['ns', 'addon', 'pure', 'peers', 'addon vs best peer'], lines);
+  printTable(title, ['ns', 'addon', 'pure', 'rivals', 'addon vs best rival'], lines);
 }

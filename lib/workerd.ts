@@ -11,8 +11,8 @@ export * from './wrap/common';
 let waitUntil: ((promise: unknown) => void) | undefined;
 
 // In this form, a bundler that does not know the module leaves it alone.
-import(/* webpackIgnore: true */ 'cloudflare:workers' as string).then(
-  (workers: { waitUntil?: typeof waitUntil }) => ({ waitUntil } = workers),
+import(/* webpackIgnore: true */ 'cloudflare:workers').then(
+  (workers) => ({ waitUntil } = workers),
   () => {},
 );
 
