@@ -105,7 +105,7 @@ const core: Row[] = [
       return (i) => f(shops[i % 10], i);
     },
   }),
-  row('hit, three keywords', keywords),
+  row('hit, an object of three options', keywords),
   row('90% misses, one integer', oneInteger, MISSES),
   row(
     '90% misses, one short string',

@@ -163,7 +163,7 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   /**
    * Says whether an old value may cover a failure. If not, callers get the error, and the old value is dropped.
    * Needs `stale_if_error` or `stale_while_revalidate`. Default: every failure may be covered.
-   * @example memoize(fetchUser, { ttl: 60_000, stale_if_error: 600_000, transient: (error) => error.status !== 403 })
+   * @example memoize(fetchUser, { ttl: 60_000, stale_if_error: 600_000, transient: (error) => error.status >= 500 })
    */
   transient?: NewsCallback<F, any, boolean> | null | undefined;
   /**

@@ -8,24 +8,40 @@ import { JAVASCRIPT_DEFAULTS, PYTHON_DEFAULTS, createMemoizer, withoutSharing } 
 
 export * from './wrap/common';
 
-let waitUntil: ((promise: unknown) => void) | undefined;
+interface Workers {
+  /** Keeps the current request's work going until the promise has settled. Older runtimes lack it. */
+  readonly waitUntil?: (promise: unknown) => void;
+}
 
-// In this form, a bundler that does not know the module leaves it alone.
-import(/* webpackIgnore: true */ 'cloudflare:workers').then(
-  (workers) => ({ waitUntil } = workers),
-  () => {},
-);
+/** It is in parts, so that no bundler tries to find it. */
+const MODULE = ['cloudflare', 'workers'].join(':');
+
+let workers: Workers | undefined;
+
+/** It may never end if a request starts it and does not wait, so each run tries again. */
+const load = (): Promise<Workers> =>
+  import(/* webpackIgnore: true */ /* @vite-ignore */ MODULE).then(
+    (found: Workers) => (workers = found),
+    () => (workers = {}),
+  );
+
+void load();
 
 const ignore = (): void => {};
+
+function keepGoing(ended: unknown): void {
+  try {
+    if (workers) workers.waitUntil?.(ended);
+    else void load().then(() => keepGoing(ended));
+  } catch {
+    // No request is under way.
+  }
+}
 
 function outlivingRequests(fn: AnyFunction): AnyFunction {
   return function (this: unknown, ...args: unknown[]): unknown {
     const result: unknown = fn.apply(this, args);
-    try {
-      if (isPromise(result)) waitUntil?.(derive(result, ignore, ignore));
-    } catch {
-      // No request is under way.
-    }
+    if (isPromise(result)) keepGoing(derive(result, ignore, ignore));
     return result;
   };
 }

@@ -96,7 +96,6 @@ async function bundleForBundlers() {
   const read = (...names) =>
     rollup({
       input: names.map(moduleFile),
-      external: [/^cloudflare:/],
       plugins: [forBundlers, fillIn],
       treeshake: { moduleSideEffects: false },
     });

@@ -1,6 +1,6 @@
 import type { Address } from '../remote/addresses';
 import type { Encoded, Written } from './record';
-import { EMPTY_PAGES, PAGE_BYTES } from './schema';
+import { EMPTY_PAGES, LABELS, PAGE_BYTES } from './schema';
 import type { Sqlite } from './sqlite';
 import { Tags } from './tags';
 import { Totals } from './totals';
@@ -32,7 +32,7 @@ interface Leaving {
   readonly bytes: number;
 }
 
-const LEAVING = 'SELECT place, key, labels, dies, file, bytes FROM entries';
+const LEAVING = `SELECT place, key, ${LABELS}, dies, file, bytes FROM entries`;
 
 /**
  * The table of entries, in the order of their last use. An entry's _place_ is that of the one before it plus its own

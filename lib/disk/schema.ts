@@ -32,6 +32,9 @@ CREATE TABLE changes (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
 PRAGMA user_version = ${FORMAT};
 `;
 
+/** Selects an entry's labels as text, whatever damage has made of them. */
+export const LABELS = "ifnull(labels || '', '') AS labels";
+
 export const PAGE_BYTES = 4096;
 
 /** What the tables take while they are empty. */

@@ -22,8 +22,10 @@ export function troubleOf(error: unknown): Trouble {
   // The file was writable when it was opened, so a bare READONLY comes from its header.
   if (code === 'READONLY' || code === 'IOERR_SHORT_READ') return 'damage';
   if (/^(PERM|NOMEM|READONLY|IOERR|FULL|CANTOPEN)/.test(code)) return 'outage';
-  const { syscall, message } = error as NodeJS.ErrnoException;
-  return error instanceof Unusable || syscall !== undefined || /allocat/i.test(message) ? 'outage' : 'damage';
+  const { name, syscall, message } = error as NodeJS.ErrnoException;
+  // A TypeError is a bug, and no reason to throw the files away.
+  const isOfSystem = name === 'TypeError' || syscall !== undefined || /allocat/i.test(message);
+  return error instanceof Unusable || isOfSystem ? 'outage' : 'damage';
 }
 
 export const isMissingFile = (error: unknown): boolean =>

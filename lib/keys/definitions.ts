@@ -17,7 +17,7 @@ export function definitionFor(object: object): Definition | undefined {
 
 /**
  * Makes instances of exactly this class match if `toData` gives equal data for them. The tag stands for the class,
- * so give each class its own. It has no effect under `objects: 'identity'`.
+ * so give each class its own. An argument needs `objects: 'value'` or `'hashable'` for that.
  * @example define_key('Money', Money, ({ cents, currency }) => [cents, currency]);
  */
 export function define_key<Instance extends object>(

@@ -56,9 +56,10 @@ interface Clocks {
 /** The real clocks can be had even while fake ones are in place, so this waits for their first use. */
 function openClocks(): Clocks {
   const { performance } = require('node:perf_hooks') as typeof import('node:perf_hooks');
+  // A fake `now` is the object's own, and hides that of its class. On Bun, the class has none.
+  const { now = performance.now } = getPrototypeOf(performance) as Partial<typeof performance>;
   return {
-    // A fake `now` is the object's own, and hides that of its class.
-    awakeNow: (getPrototypeOf(performance) as typeof performance).now.bind(performance),
+    awakeNow: now.bind(performance),
     dateNow: isDateFake()
       ? ((require('node:vm') as typeof import('node:vm')).runInNewContext('Date.now') as () => number)
       : Date.now,

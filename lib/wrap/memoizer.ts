@@ -28,15 +28,15 @@ export interface Runtime {
   readonly engine: Engine;
   /** Makes a shared cache, or throws why there can be none. */
   share(original: AnyFunction, settings: Settings, fn: AnyFunction): Cache;
-  /** What a miss calls in place of the original. */
-  readonly adaptRun?: (original: AnyFunction) => AnyFunction;
+  /** Wraps what a miss calls. */
+  readonly adaptRun?: (run: AnyFunction) => AnyFunction;
 }
 
 const report = isSwitchedOn('FASTCACHE_REPORT')
   ? (require('../report/report') as typeof import('../report/report'))
   : undefined;
 
-/** `run` is what a miss calls: the original, unless the report or the runtime has wrapped that. */
+/** `run` is what a miss calls: the original, unless the report is timing that. */
 function createCache(
   runtime: Runtime,
   original: AnyFunction,
@@ -48,7 +48,12 @@ function createCache(
   if (isDisabled) return createDisabledCache({ engine, original, settings }, run);
   if (settings.store === 'threads') return runtime.share(original, settings, run);
   const { needsEntries, method, weak } = settings;
-  const fn = withDeadline(settings.async && !isAsync ? promising(run) : run, { engine, original, settings });
+  const timed = withDeadline(settings.async && !isAsync ? promising(run) : run, {
+    engine,
+    original,
+    settings,
+  });
+  const fn = runtime.adaptRun?.(timed) ?? timed;
   if (!needsEntries && !method && !weak) return new PlainCache(engine, original, settings, fn);
   const Class = !needsEntries && OwnedCache.serves(settings) ? OwnedCache : EntryCache;
   return new Class(engine, original, settings, fn);
@@ -60,7 +65,7 @@ function wrap(runtime: Runtime, original: unknown, options: Settings): AnyFuncti
   const settings = forFunction(options, fn, isAsync);
   const cache = report
     ? report.watch(fn, settings, createCache.bind(undefined, runtime, fn, settings, isAsync))
-    : createCache(runtime, fn, settings, isAsync, runtime.adaptRun?.(fn));
+    : createCache(runtime, fn, settings, isAsync);
   return createCachedFunction(cache, isAsync);
 }
 

@@ -89,3 +89,22 @@ test('Deno runs the pure engine with no permissions, and the addon with three', 
   match(deno('main.mjs').stderr, /Deno needs --allow-env, --allow-read and --allow-ffi/);
   deepEqual(deno('--allow-env', '--allow-read', '--allow-ffi', 'main.mjs'), NATIVE);
 });
+
+test('Bun and Deno have clocks for `shared`, and share a folder', (t) => {
+  const main = `
+    import { memoize } from 'fastcache';
+    import { disk_cache } from 'fastcache/disk';
+    const shared = memoize(async (n) => n, { shared: 'a', ttl: 60_000 });
+    const onDisk = disk_cache('cache').memoize(() => (globalThis.Bun ? 'Bun' : 'Deno'), { name: 'f', ttl: 60_000 });
+    console.log([await shared(1), await shared(1), shared.cache_info().hits, onDisk()].join());`;
+  const project = createProject(t, { 'main.mjs': main });
+  const expected = { stdout: '1,1,1,Bun', stderr: '' };
+  deepEqual(project.run(BUN, 'main.mjs'), expected);
+  deepEqual(project.run(programOf('@deno', 'deno'), 'run', '--no-remote', '-A', 'main.mjs'), expected);
+});
+
+test('`require` works under the workerd condition, as a test runner may set it', (t) => {
+  const script = "require('fastcache').memoize(String)(require('fastcache').engine)";
+  const flags = ['--conditions=workerd', '--conditions=browser', '--no-experimental-require-module'];
+  equal(createProject(t).node(...flags, '-p', script).stdout, 'js');
+});

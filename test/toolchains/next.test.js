@@ -35,11 +35,16 @@ async function freePort() {
   return String(port);
 }
 
+const start = async (project) =>
+  project.serve(process.execPath, [NEXT, 'start', '-H', '127.0.0.1', '-p', await freePort()]);
+
 async function checkApp({ ask }) {
   const post = (route) => ask(route, { method: 'POST' });
   const loadedAt = async () => /Loaded at (\d+)/.exec(await ask('user/7'))[1];
   const first = await loadedAt();
   equal(await loadedAt(), first);
+  const [script] = /_next\/static\/[^"]+\.js/.exec(await ask('user/7'));
+  match(await ask(script), /TURBOPACK|webpack/);
   equal(await post('api/user/7'), '{"dropped":1}');
   const second = await loadedAt();
   notEqual(second, first);
@@ -54,25 +59,24 @@ for (const bundler of ['--turbopack', '--webpack']) {
     const project = createProject(t, APP);
     const { stdout, stderr } = project.node(NEXT, 'build', bundler);
     doesNotMatch(stdout + stderr, /C\+\+|Node\.js API/);
-    const server = await project.serve(process.execPath, [
-      NEXT,
-      'start',
-      '-H',
-      '127.0.0.1',
-      '-p',
-      await freePort(),
-    ]);
+    const server = await start(project);
     deepEqual(await checkApp(server), ['js', false]);
     equal(server.output().match(/FASTCACHE_NO_ADDON/g).length, 1);
     match(server.output(), /serverExternalPackages/);
   });
 }
 
+test("with the README's setting, it runs the addon", async (t) => {
+  const project = createProject(t, { ...APP, ...filesOf('README.md') });
+  project.node(NEXT, 'build');
+  deepEqual(await checkApp(await start(project)), ['native', 1]);
+});
+
 test("with the manual's settings, the standalone output runs the addon", async (t) => {
-  equal(filesOf('README.md')['next.config.mjs'], config);
   const project = createProject(t, { ...APP, 'next.config.mjs': config });
   const { stdout, stderr } = project.node(NEXT, 'build');
   doesNotMatch(stdout + stderr, /FASTCACHE|Node\.js API/);
+  project.run('cp', '-r', '.next/static', '.next/standalone/.next/');
   fs.rmSync(project.inside('node_modules'), { recursive: true });
   const address = { HOSTNAME: '127.0.0.1', PORT: await freePort() };
   const server = await project.serve(process.execPath, ['.next/standalone/server.js'], address);

@@ -22,6 +22,13 @@ test("the manual's tests pass in Jest, and ts-jest compiles its decorator", (t) 
   match(stderr, /Tests: +3 passed, 3 total/);
 });
 
+test("and in Node's own runner", (t) => {
+  match(
+    createProject(t, FILES).node('--test', '--test-reporter=tap', 'rates.node.js').stdout,
+    /# pass 1\n# fail 0/,
+  );
+});
+
 test('and in Vitest', (t) => {
   const project = createProject(t, {
     ...FILES,

@@ -12,30 +12,52 @@ const configFor = (date) => `
     sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")],
   );`;
 
-// The first is the oldest that the manual allows. By the second, workerd imitates Node's `process`.
-for (const date of ['2025-05-05', '2026-12-01']) {
-  test(`on workerd of ${date}, a run outlives the request that has started it`, async (t) => {
-    const worker = fs.readFileSync(`${__dirname}/worker.mjs`);
-    const project = createProject(t, { 'worker.mjs': worker, 'config.capnp': configFor(date) });
-    buildSync({
-      entryPoints: [project.inside('worker.mjs')],
-      outfile: project.inside('out.js'),
-      bundle: true,
-      format: 'esm',
-      // These are Wrangler's.
-      conditions: ['workerd', 'worker', 'browser'],
-    });
+const FILES = {
+  'worker.mjs': fs.readFileSync(`${__dirname}/worker.mjs`),
+  'lazy.mjs':
+    "export default { fetch: async (request) => (await import('./worker.mjs')).default.fetch(request) };",
+};
+
+/** Wrangler bundles with esbuild, and these conditions. */
+const conditions = ['workerd', 'worker', 'browser'];
+
+const BUILDS = {
+  esbuild(project, entry) {
+    const [input, outfile] = [project.inside(entry), project.inside('out.js')];
+    buildSync({ entryPoints: [input], outfile, bundle: true, format: 'esm', conditions });
+  },
+  Vite(project, entry) {
+    const ssr = { target: 'webworker', noExternal: true, resolve: { conditions } };
+    project.write({ 'vite.config.mjs': `export default ${JSON.stringify({ ssr })};` });
+    project.node('node_modules/vite/bin/vite.js', 'build', '--ssr', entry);
+    fs.cpSync(project.inside('dist', fs.readdirSync(project.inside('dist'))[0]), project.inside('out.js'));
+  },
+};
+
+// The first date is the oldest that the manual allows. By the second, workerd imitates Node's `process`.
+for (const [date, bundler, entry] of [
+  ['2025-05-05', 'esbuild', 'worker.mjs'],
+  ['2025-05-05', 'esbuild', 'lazy.mjs'],
+  ['2026-12-01', 'esbuild', 'lazy.mjs'],
+  ['2026-12-01', 'Vite', 'worker.mjs'],
+]) {
+  test(`on workerd of ${date}, runs outlive their requests: ${entry} by ${bundler}`, async (t) => {
+    const project = createProject(t, { ...FILES, 'config.capnp': configFor(date) });
+    BUILDS[bundler](project, entry);
     const workerd = programOf('@cloudflare', 'bin/workerd');
     const { ask } = await project.serve(workerd, ['serve', 'config.capnp', '--control-fd=1']);
+    // The manual names this limit: there, the request that loads fastcache may lose its own run.
+    if (date < '2026' && entry === 'lazy.mjs') await ask('start/quick');
 
+    for (const [name, result] of Object.entries({
+      slow: '1',
+      thenable: 'rows',
+      hung: 'ERR_FASTCACHE_DEADLINE',
+    }))
+      deepEqual([await ask(`start/${name}`), await ask(`await/${name}`)], ['early', result]);
+    equal(await ask('await/slow'), '1');
     const values = [];
     while (values.length < 8) values.push(await ask('await/stale').finally(() => sleep(50)));
     ok(new Set(values).size >= 4, `it has served ${values}`);
-    deepEqual(
-      [await ask('start/slow'), await ask('await/slow'), await ask('await/slow')],
-      ['early', '1', '1'],
-    );
-    await ask('start/hung');
-    equal(await ask('await/hung'), 'ERR_FASTCACHE_DEADLINE');
   });
 }
