@@ -51,5 +51,6 @@ describe("Jest's test files", () => {
     const jest = [`${ROOT}/node_modules/jest/bin/jest.js`, '--runInBand', '--config={"transform":{}}'];
     const { status, stdout, stderr } = runNode(['--require=fastcache', ...jest], { cwd: folder });
     expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('functions: 2')]);
+    expect(stderr).not.toContain('JEST-01');
   });
 });

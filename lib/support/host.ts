@@ -23,8 +23,10 @@ export function isSwitchedOn(variable: string): boolean {
  */
 export function onePerRealm<T>(name: string, create: () => T): T {
   const key = Symbol.for(`fastcache.${name}`);
-  const value = (globalThis as Record<symbol, T | undefined>)[key] ?? create();
-  // It fails in silence where the global object is frozen.
-  Reflect.defineProperty(globalThis, key, { value });
+  const known = (globalThis as Record<symbol, (() => T) | undefined>)[key];
+  if (known) return known();
+  const value = create();
+  // Jest takes apart each object that it finds here, while finalizers may still need it. A frozen global takes nothing.
+  Reflect.defineProperty(globalThis, key, { value: () => value });
   return value;
 }

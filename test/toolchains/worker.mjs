@@ -9,7 +9,7 @@ const FUNCTIONS = {
   stale: memoize(async () => (await sleep(10), ++refreshes), { ttl: 1, stale_while_revalidate: 60_000 }),
   slow: memoize(async () => (await sleep(300), ++runs)),
   thenable: memoize(() => ({ then: (resolve) => setTimeout(resolve, 300, 'rows') }), { async: true }),
-  quick: memoize(async () => 'quick'),
+  warm: memoize(() => sleep(10)),
   hung: memoize(async () => new Promise(() => {}), { deadline: 300 }),
 };
 

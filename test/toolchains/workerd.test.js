@@ -46,8 +46,8 @@ for (const [date, bundler, entry] of [
     BUILDS[bundler](project, entry);
     const workerd = programOf('@cloudflare', 'bin/workerd');
     const { ask } = await project.serve(workerd, ['serve', 'config.capnp', '--control-fd=1']);
-    // The manual names this limit: there, the request that loads fastcache may lose its own run.
-    if (date < '2026' && entry === 'lazy.mjs') await ask('start/quick');
+    // The manual names this limit: there, runs may be lost until a request has waited for one.
+    if (date < '2026' && entry === 'lazy.mjs') await ask('start/warm').then(() => ask('await/stale'));
 
     for (const [name, result] of Object.entries({
       slow: '1',
