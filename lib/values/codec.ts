@@ -63,8 +63,11 @@ export class Reader {
         if (!Number.isInteger(value)) throw malformed();
         return BigInt(value);
       }
-      case Tag.BigInt:
-        return bigintFromHex(this.text(payload));
+      case Tag.BigInt: {
+        const text = this.text(payload);
+        if (!/^-?[\da-f]+$/.test(text)) throw malformed();
+        return bigintFromHex(text);
+      }
       case Tag.Bytes: {
         const from = 8 * this.take(Math.ceil(payload / 8));
         return new Uint8Array(scratch.bytes.subarray(from, from + payload));
