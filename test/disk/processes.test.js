@@ -164,9 +164,10 @@ describe.each(Object.entries(CHANGES))('%s', (_, change) => {
     const main = (disk) => {
       let runs = 0;
       const f = disk.memoize(() => (runs++ ? 'new' : 'old'), { name: 'f', tags: () => ['t'] });
+      let last = Date.now();
       f();
       process.send('has a copy');
-      for (let last, now; ; last = now) if (((now = Date.now()), f()) !== 'old') return last;
+      for (let now; ; last = now) if (((now = Date.now()), f()) !== 'old') return last;
     };
     const disk = open();
     const reader = spawn(disk.folder, main);
@@ -205,12 +206,13 @@ test("a run does not store what it has made of a nested call's outdated copy", a
   const main = (disk) => new Promise((done) => process.once('message', () => done(disk.invalidate('t'))));
   const other = spawn(disk.folder, main);
   inner();
+  // As a write comes before its invalidation.
+  version = 2;
   other.go();
   // Keep the copy trusted until the moment of the change.
   const sqlite = connectTo(disk.folder);
   while (sqlite.prepare('SELECT count(*) AS count FROM changes').get().count === 0) inner();
   sqlite.close();
-  version = 2;
   expect(outer()).toBe(2);
 });
 
