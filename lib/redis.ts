@@ -24,24 +24,7 @@ export type {
   FleetStats,
   RedisClient,
 } from './redis/types';
-// A program that imports only this entry point must be able to name what its types are made of.
-export type {
-  ArgumentsCallback,
-  ArgumentsOf,
-  CacheInfo,
-  CacheParameters,
-  CacheStats,
-  CallOutcome,
-  EvictionPolicy,
-  NewsCallback,
-  ObjectsMode,
-  Promised,
-  ResultOf,
-  Storable,
-  UnhashablePolicy,
-  ValueCallback,
-  ValueOf,
-} from './types';
+export type * from './remote/type-parts';
 
 // A test may have faked the timers by the time that a fleet is made, so they are taken now.
 realTimers();

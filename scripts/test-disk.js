@@ -7,6 +7,7 @@ const { execFileSync } = require('node:child_process');
 const { existsSync } = require('node:fs');
 const path = require('node:path');
 const { installFromCondaForge } = require('./conda-forge');
+const { DRIVER_MODULES } = require('./provide-sqlite');
 
 const root = path.join(__dirname, '..');
 
@@ -26,7 +27,7 @@ for (const version of process.argv.length > 2 ? process.argv.slice(2) : ['24', '
   const env = {
     ...process.env,
     PATH: programsOf(version) + path.delimiter + process.env.PATH,
-    NODE_PATH: path.join(__dirname, 'sqlite-driver/node_modules'),
+    NODE_PATH: DRIVER_MODULES,
   };
   const node = (/** @type {string[]} */ ...args) =>
     execFileSync('node', args, { cwd: root, env, stdio: 'inherit' });

@@ -1,6 +1,7 @@
 import type { Later } from '../cache/cache';
 import type { Found, Grant, Lease } from '../remote/backend';
 import { EVERYTHING } from '../remote/dependents';
+import { patienceFor } from '../remote/patience';
 import { andThen } from '../support/promises';
 import { realNow } from '../support/real-time';
 import type { Connection } from './connection';
@@ -13,9 +14,6 @@ import { wallClock } from './wall-clock';
 
 /** A waiter's pause between looks grows with its wait, between these milliseconds. */
 const PAUSE = { least: 1, most: 100 };
-
-/** A background refresh gets this long whatever `ttl` is. */
-const LEAST_PATIENCE = 100;
 
 /** One call's dealings with the disk, from its first look until it has a value or a lease. */
 export class Attempt {
@@ -105,7 +103,7 @@ export class Attempt {
   /** The caller has its value, so it does not wait for the lock. A later call will try again. */
   private claimRefresh(entry: Reading): Lease | undefined {
     const { folder, policy } = this.context;
-    const patience = Math.max(policy.patienceFor(entry.head.life), LEAST_PATIENCE);
+    const patience = patienceFor(policy, entry.head.life);
     const haveHung = (others: readonly Run[]): boolean =>
       others.every(({ began }) => Math.abs(wallClock() - began) > patience);
     const claim = (connection: Connection): Lease | undefined => {

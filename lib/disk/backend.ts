@@ -6,7 +6,7 @@ import { Addresses } from '../remote/addresses';
 import type { Backend, Found, Grant, Result } from '../remote/backend';
 import { isDateFake } from '../support/clocks';
 import { invalidArgument } from '../support/errors';
-import { andThen, promising } from '../support/promises';
+import { andThen } from '../support/promises';
 import { Attempt } from './attempt';
 import type { Connection } from './connection';
 import type { Folder } from './folder';
@@ -119,20 +119,15 @@ export class DiskBackend implements Backend<Lookup>, Context {
       runs.removeLabelled(label);
       entries.removeFunction(label);
     };
-    return this.answer(() => this.folder.change([label], drop, this.blocks));
+    return this.folder.change([label], drop, this.blocks);
   }
 
   invalidate(tags: readonly string[]): Later<number> {
-    return this.answer(() => this.folder.invalidate(this.name, tags, this.blocks));
+    return this.folder.invalidate(this.name, tags, this.blocks);
   }
 
   lock(): never {
     throw invalidArgument('A function that is cached on disk has no cache_lock. Use a lock of your own.');
-  }
-
-  /** The members of an async function always give promises. */
-  private answer<T>(action: () => Later<T>): Later<T> {
-    return this.blocks ? action() : (promising(action)() as Promise<T>);
   }
 
   private readIf(

@@ -46,14 +46,11 @@ export class Changes {
     const last = this.sqlite.number('SELECT max(id) FROM changes');
     if (last === seen && !isNew) return [];
     if (last < seen) throw new Error('its last changes are lost.');
-    const rows = this.sqlite.all<{ name: string }>(
-      'SELECT name FROM changes WHERE id > ? AND id <= ?',
-      seen,
-      last,
-    );
+    const sql = 'SELECT name FROM changes WHERE id > ? AND id <= ?';
+    const rows = isNew ? undefined : this.sqlite.all<{ name: string }>(sql, seen, last);
     this.seen = last;
     this.isNew = false;
-    return isNew || rows.length !== last - seen ? [EVERYTHING] : rows.map(({ name }) => name);
+    return rows?.length === last - seen ? rows.map(({ name }) => name) : [EVERYTHING];
   }
 
   /** Adds to the table, in a transaction that has begun with `takeUnseen`. Gives a number for `confirm`. */

@@ -93,7 +93,7 @@ export class DiskLease extends UnrecordedLease {
   }
 
   override discard(): Later<void> {
-    return andThen(this.leave(), () => {});
+    return this.leave();
   }
 
   override release(error: unknown): Later<boolean> {

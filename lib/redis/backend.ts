@@ -6,6 +6,7 @@ import { type Address, Addresses } from '../remote/addresses';
 import type { Backend, Found, Grant, Lease, Result } from '../remote/backend';
 import { EVERYTHING } from '../remote/dependents';
 import { labelOf } from '../remote/names';
+import { patienceFor } from '../remote/patience';
 import { invalidArgument } from '../support/errors';
 import { realNow } from '../support/real-time';
 import { blueprintOf } from '../values/take-apart';
@@ -21,9 +22,6 @@ import { storedFormOf, tooLarge } from './stored-form';
 
 /** How often a waiter asks again anyway: with a subscription, without one, and while a label is closed. */
 const POLL = { subscribed: 1000, unsubscribed: 100, closed: 20 };
-
-/** A background refresh gets this long whatever `ttl` is, since round trips alone can take a few milliseconds. */
-const LEAST_PATIENCE = 100;
 
 /** An entry's value, and how many milliseconds it was fresh for. */
 type Entry = Found & { readonly life: number };
@@ -241,11 +239,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
   /** Whether a run has kept a background refresh from starting for too long. A `cache_refresh` never gives up. */
   private hasHung({ digest }: Address, { status, holder, left }: Reply, entry: Entry): boolean {
     const isBarred = status === 'busy' && left <= 0 && this.policy.mayRevalidate(-left);
-    return isBarred && this.sightings.isOverdue(digest, holder, this.patienceFor(entry));
-  }
-
-  private patienceFor({ life }: Entry): number {
-    return Math.max(this.policy.patienceFor(life), LEAST_PATIENCE);
+    return isBarred && this.sightings.isOverdue(digest, holder, patienceFor(this.policy, entry.life));
   }
 
   /** Gives nothing if the call must ask again. */
@@ -257,7 +251,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
     if (entry !== undefined) {
       if (status === 'found' || left > 0) return { found: entry };
       if (policy.mayRevalidate(-left)) {
-        lease?.giveUpAfter(this.patienceFor(entry));
+        lease?.giveUpAfter(patienceFor(this.policy, entry.life));
         return { found: entry, staleness: 'atOnce', lease };
       }
       if (status === 'failed' && policy.mayFallBack(-left))

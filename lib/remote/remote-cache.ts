@@ -125,7 +125,7 @@ export class RemoteCache<Key> implements Cache {
   }
 
   clear(): Later<void> {
-    const cleared = this.backend.clear();
+    const cleared = this.asMember(() => this.backend.clear());
     this.copies.clear();
     this.loader.failures?.outdate();
     this.loader.counts = noCounts();
@@ -133,7 +133,7 @@ export class RemoteCache<Key> implements Cache {
   }
 
   invalidate(tags: readonly string[]): Later<number> {
-    return this.backend.invalidate?.(tags) ?? 0;
+    return this.asMember(() => this.backend.invalidate?.(tags) ?? 0);
   }
 
   lock<T>(callback: () => T): T {
@@ -303,14 +303,18 @@ export class RemoteCache<Key> implements Cache {
     );
   }
 
-  /** As `keyed`, for a member. Where those give promises, its errors become rejections. */
+  /** As `keyed`, for a member. */
   private member<T>(
     self: unknown,
     args: List,
     otherwise: T,
     action: (call: Call, offset: Offset) => Later<T>,
   ): Later<T> {
-    const act = (): Later<T> => this.keyed<Later<T>>(self, args, otherwise, action);
+    return this.asMember(() => this.keyed<Later<T>>(self, args, otherwise, action));
+  }
+
+  /** Where members give promises, the answer becomes one, and an error a rejection. */
+  private asMember<T>(act: () => Later<T>): Later<T> {
     return this.backend.answersLater ? (promising(act)() as Promise<T>) : act();
   }
 }

@@ -1,5 +1,5 @@
 // What the runtime offers. Next.js refuses to build an edge route whose source names a method of the global
-// `process`, so the code that browsers get reaches it only through this file.
+// `process`, so the code that browsers get reaches those only through this file.
 
 interface Globals {
   readonly process?: Partial<NodeJS.Process>;

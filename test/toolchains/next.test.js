@@ -1,8 +1,7 @@
 const { deepEqual, doesNotMatch, equal, match, notEqual } = require('node:assert/strict');
-const { once } = require('node:events');
 const fs = require('node:fs');
-const { createServer } = require('node:net');
 const { test } = require('node:test');
+const { HOST, freePort } = require('../redis/servers');
 const { filesOf } = require('../support/pages');
 const { createProject } = require('./project');
 
@@ -27,16 +26,8 @@ const APP = {
     export const GET = async () => Response.json((await f(cycle)) + (await f()));`,
 };
 
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return String(port);
-}
-
 const start = async (project) =>
-  project.serve(process.execPath, [NEXT, 'start', '-H', '127.0.0.1', '-p', await freePort()]);
+  project.serve(process.execPath, [NEXT, 'start', '-H', HOST, '-p', await freePort()]);
 
 async function checkApp({ ask }) {
   const post = (route) => ask(route, { method: 'POST' });
@@ -78,7 +69,7 @@ test("with the manual's settings, the standalone output runs the addon", async (
   doesNotMatch(stdout + stderr, /FASTCACHE|Node\.js API/);
   project.run('cp', '-r', '.next/static', '.next/standalone/.next/');
   fs.rmSync(project.inside('node_modules'), { recursive: true });
-  const address = { HOSTNAME: '127.0.0.1', PORT: await freePort() };
+  const address = { HOSTNAME: HOST, PORT: await freePort() };
   const server = await project.serve(process.execPath, ['.next/standalone/server.js'], address);
   deepEqual(await checkApp(server), ['native', 1]);
 });
