@@ -2,7 +2,14 @@ const { randomUUID } = require('node:crypto');
 const { playModel } = require('../scenarios/model');
 const { playScenarios } = require('../scenarios/play');
 const { useMembers } = require('./members');
-const { startCluster, startServer } = require('./servers');
+const { startCluster, startServer, until } = require('./servers');
+
+/** Now and then a cluster takes 40 ms to pass a message on, so an answer from every node does not prove that it has. */
+async function isEveryMessagePassedOn(cluster) {
+  const reports = (await Promise.all(cluster.nodes().map((node) => node.cluster('INFO')))).join();
+  const total = (field) => [...reports.matchAll(field)].reduce((sum, [, count]) => sum + Number(count), 0);
+  return total(/publish_sent:(\d+)/g) === total(/publish_received:(\d+)/g);
+}
 
 describe.each([
   ['one server', startServer, 'node-redis'],
@@ -27,7 +34,7 @@ describe.each([
       // A step of the script may lead to another.
       for (let step = 0; step < 6; step++) {
         await new Promise(setImmediate);
-        await Promise.all((fleet.client.nodes?.() ?? [fleet.client]).map((node) => node.ping()));
+        await (server.nodes ? until(() => isEveryMessagePassedOn(fleet.client)) : fleet.client.ping());
       }
     },
   };
