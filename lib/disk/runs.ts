@@ -31,7 +31,7 @@ export class Runs {
 
   /** The oldest first. Their runners may have died. */
   of({ digest }: Address): Run[] {
-    const sql = 'SELECT turn, token, seat, began, is_awaited FROM runs WHERE key = ? ORDER BY turn';
+    const sql = 'SELECT turn, token, seat, began, is_awaited FROM runs WHERE key = +? ORDER BY turn';
     return this.sqlite.all<Run>(sql, digest);
   }
 

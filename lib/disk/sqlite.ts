@@ -19,7 +19,11 @@ interface Handle {
 /** Opens a database, and makes its file if need be. It never waits for a lock, since that would block the thread. */
 export type Driver = (file: string) => Sqlite;
 
-/** One connection. A statement is prepared on its first use, so a program that only hits prepares few. */
+/**
+ * One connection. A statement is prepared on its first use, so a program that only hits prepares few.
+ * Speed: where a query has a choice of plans, some builds of SQLite plan it anew for each value of a `?`, and
+ * "a miss" then takes a quarter longer. A `+?` hides the value from the planner.
+ */
 export class Sqlite {
   private readonly statements = new Map<string, Statement>();
 

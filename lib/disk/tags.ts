@@ -33,7 +33,7 @@ export class Tags {
   /** The entries with the tag of this label. */
   entriesWith(label: string): { key: string; labels: string }[] {
     const rows = this.sqlite.all<{ key: string; labels: string }>(
-      `SELECT key, ${LABELS} FROM tags JOIN entries USING (key) WHERE label = ?`,
+      `SELECT key, ${LABELS} FROM tags JOIN entries USING (key) WHERE label = +?`,
       label,
     );
     const keys = new Set(rows.filter(({ labels }) => labels.includes(label)).map(({ key }) => key));
