@@ -288,14 +288,10 @@ describe('damage', () => {
     const file = fileOf(folder, ending);
     const { size } = fs.statSync(file);
     const draw = random(size);
+    const junk = Buffer.alloc(5000).map(() => draw(256));
     if (harm === 'deleted') fs.rmSync(file);
     else if (harm === 'cut short') fs.truncateSync(file, size >> 3);
-    else
-      fs.writeFileSync(
-        file,
-        Buffer.alloc(size || 5000).map(() => draw(256)),
-        { flag: 'r+' },
-      );
+    else fs.writeFileSync(file, Buffer.alloc(size || junk.length, junk), { flag: 'r+' });
     await sleep(60);
     user.go();
     expect(await user.result).toEqual([[' 2'], [' 3'], [' 3'], [' 3'], 0]);
