@@ -84,7 +84,7 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   /**
    * How object arguments are compared.
    * - `'identity'`, the default of `memoize`: an object matches only itself.
-   * - `'value'`: arrays, plain objects and other data match by their contents.
+   * - `'value'`, the default with `shared`: arrays, plain objects and other data match by their contents.
    * - `'hashable'`, the default of `clru_cache`: frozen ones match by their contents, and so does a plain object as
    *   the last argument. Others that could change are refused.
    * @example memoize(search, { objects: 'value' }) // search({ id: 1 }) now hits.
@@ -117,6 +117,7 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   stale_if_error?: number | null | undefined;
   /**
    * Labels a result, so that `invalidate` or `cache_invalidate` can drop it. It is asked before each run.
+   * Not with `shared`.
    * @example memoize(fetchUser, { tags: (id) => [`user:${id}`] })
    */
   tags?: ArgumentsCallback<F, readonly string[]> | null | undefined;
@@ -163,7 +164,7 @@ export interface Options<F extends AnyFunction = AnyFunction> {
   /**
    * Says whether an old value may cover a failure. If not, callers get the error, and the old value is dropped.
    * Needs `stale_if_error` or `stale_while_revalidate`. Default: every failure may be covered.
-   * @example memoize(fetchUser, { ttl: 60_000, stale_if_error: 600_000, transient: (error) => error.status >= 500 })
+   * @example memoize(fetchUser, { ttl: 60_000, stale_if_error: 600_000, transient: (error) => error.status !== 403 })
    */
   transient?: NewsCallback<F, any, boolean> | null | undefined;
   /**

@@ -113,7 +113,8 @@ function loadPeer(): new (file: string, options: { timeout: number }) => Handle 
     return Database;
   } catch (error) {
     throw storeError(
-      "fastcache/disk needs SQLite. Use Node 22.13 or later, or run 'npm install better-sqlite3@12'. The cause",
+      "fastcache/disk needs SQLite. Use Node 22.13 or later, or run 'npm install better-sqlite3@12' " +
+        'and allow its install script. The cause',
       error,
     );
   }

@@ -1,5 +1,13 @@
 import type { NamedOptions, PromisingMembers, RemoteStats } from '../remote/types';
-import type { AnyFunction, CacheMembers, CacheParameters, Options, Promised, ResultOf } from '../types';
+import type {
+  AnyFunction,
+  CacheInfo,
+  CacheMembers,
+  CacheParameters,
+  Options,
+  Promised,
+  ResultOf,
+} from '../types';
 
 /** The options of `disk_cache`. */
 export interface DiskOptions {
@@ -28,7 +36,10 @@ interface Reports {
 
 /** The `cache_` methods of a function that is cached on disk. A change that cannot be made throws `ERR_FASTCACHE_STORE`. */
 export interface DiskMembers<F extends AnyFunction>
-  extends Reports, Pick<CacheMembers<F>, keyof PromisingMembers<F> | 'cache_invalidate'> {}
+  extends Reports, Pick<CacheMembers<F>, keyof PromisingMembers<F> | 'cache_invalidate'> {
+  /** This thread's hits and misses, and how many results it keeps in its own memory. */
+  readonly cache_info: () => CacheInfo;
+}
 
 /** The `cache_` methods of an async function that is cached on disk. Those that reach the disk give promises. */
 export interface AsyncDiskMembers<F extends AnyFunction> extends Reports, PromisingMembers<F> {

@@ -151,7 +151,7 @@ export class RedisBackend implements Backend<Lookup>, LeaseContext {
 
   lock(): never {
     throw invalidArgument(
-      "A fleet's function has no cache_lock. Use a Redis transaction, or a lock of your own.",
+      'A function that is cached in Redis has no cache_lock. Use a Redis transaction, or a lock of your own.',
     );
   }
 

@@ -32,6 +32,12 @@ export interface NamedOptions<F extends AnyFunction> extends Pick<
 
 /** The counts of such a function, in this thread. */
 export interface RemoteStats extends CacheStats {
+  /** The most results that this thread also keeps in its own memory, or `null` for no bound. */
+  maxsize: number | null;
+  /** How many results are in this thread's own memory now. The store may have more. */
+  currsize: number;
+  /** Results that left this thread's own memory to make room. */
+  evictions: number;
   /** The hits that the store has answered, and not this thread's memory. */
   remote_hits: number;
 }

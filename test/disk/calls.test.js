@@ -294,7 +294,7 @@ describe('in a process of its own', () => {
       ? ['--no-experimental-sqlite']
       : [];
     expect(inChild(main, newFolder(), { flags, env: { ...process.env, NODE_PATH: '' } })).toEqual(
-      errorWith('STORE', /npm install better-sqlite3@12/),
+      errorWith('STORE', /npm install better-sqlite3@12.*install script/),
     );
   });
 });
