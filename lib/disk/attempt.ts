@@ -125,20 +125,24 @@ export class Attempt {
     this.runs = [];
     const token = context.folder.upToDate(connection, () => {
       if (connection.entries.find(lookup)?.record !== record) return undefined;
-      const others = connection.runs.living(lookup);
-      return mayRunBeside(others) ? connection.runs.add(lookup, others, false) : undefined;
+      return mayRunBeside(connection.runs.living(lookup)) ? connection.runs.add(lookup, false) : undefined;
     });
     return token === undefined ? undefined : new DiskLease(context, lookup, record, connection, token, false);
   }
 
-  /** Each waiter gives the newest run `timeout`. So once one of them runs beside it, the others go on waiting. */
+  /**
+   * Each waiter gives the newest miss `timeout`. So once one of them runs beside it, the others go on waiting.
+   * Refreshes get `timeout` in all, since new ones may keep coming.
+   */
   private mustWaitFor({ runs }: Connection, others: readonly Run[]): boolean {
     const { folder, blocks } = this.context;
     // A run of this thread's cannot end while it blocks.
     if (others.length === 0 || (blocks && others.some((run) => runs.isOwn(run)))) return false;
     const [now, awaited] = [realNow(), (this.awaited ??= new Map<string, number>())];
     for (const { token } of others) if (!awaited.has(token)) awaited.set(token, now);
-    return now - (awaited.get(others[others.length - 1].token) as number) < folder.settings.timeout;
+    const miss = others.findLast((run) => !run.is_change);
+    const [since] = miss ? [awaited.get(miss.token) as number] : awaited.values();
+    return now - since < folder.settings.timeout;
   }
 
   /** Whether the runs that it waits for are all as they were. It takes no lock. */

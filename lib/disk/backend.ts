@@ -30,7 +30,7 @@ export class DiskBackend implements Backend<Lookup>, Context {
   private readonly addresses: Addresses;
 
   constructor(
-    wrapping: Wrapping,
+    private readonly wrapping: Wrapping,
     readonly policy: Policy,
     readonly folder: Folder,
   ) {
@@ -50,7 +50,8 @@ export class DiskBackend implements Backend<Lookup>, Context {
     const labels = this.addresses.labelsOf(call);
     this.folder.catchUp();
     const longestLife = this.policy.pendingLife;
-    return { digest, labels, longestLife, place: Infinity, stored: 0, life: Infinity };
+    const keyBytes = this.wrapping.engine.scratch.bytesOf(offset);
+    return { digest, labels, longestLife, keyBytes, place: Infinity, stored: 0, life: Infinity };
   }
 
   namesOf({ digest, labels }: Lookup): string[] {
@@ -67,7 +68,7 @@ export class DiskBackend implements Backend<Lookup>, Context {
       const { runs, entries } = connection;
       const [token, old] = folder.upToDate(
         connection,
-        () => [runs.add(lookup, runs.living(lookup), true), entries.find(lookup)] as const,
+        () => [runs.add(lookup, true), entries.find(lookup)] as const,
       );
       return new DiskLease(this, lookup, old?.record, connection, token, true);
     }, this.blocks);

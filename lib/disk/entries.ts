@@ -11,6 +11,8 @@ import { wallClock } from './wall-clock';
 const FILE_BYTES = 'files';
 /** About what a row takes beside its result and labels, with its part of the indexes. */
 const ROW_BYTES = 200;
+/** A use rewrites its entry's row. So a larger record is kept in an _annex_, a row of another table that never moves. */
+const MOST_BYTES_MOVED = 1024;
 /** The size is measured each time that this much has been written, or a 64th of `maxbytes` if that is less. */
 const TRIM_STEP = 2 ** 14;
 /** An entry stays this many milliseconds after it has died, for the calls that have waited for its run. */
@@ -30,9 +32,14 @@ interface Leaving {
   readonly dies: number | null;
   readonly file: string | null;
   readonly bytes: number;
+  readonly annex: number | null;
 }
 
-const LEAVING = `SELECT place, key, ${LABELS}, dies, file, bytes FROM entries`;
+const LEAVING = `SELECT place, key, ${LABELS}, dies, file, bytes, annex FROM entries`;
+
+const FIND = `
+  SELECT place, ifnull(entries.record, annexes.record) AS record, ifnull(entries.data, annexes.data) AS data
+  FROM entries LEFT JOIN annexes ON id = annex WHERE key = +? AND labels = +?`;
 
 /**
  * The table of entries, in the order of their last use. An entry's _place_ is that of the one before it plus its own
@@ -53,8 +60,7 @@ export class Entries {
 
   /** An entry with other labels does not count, since an invalidation would miss it. */
   find({ digest, labels }: Address): Row | undefined {
-    const sql = 'SELECT place, record, data FROM entries WHERE key = ? AND labels = ?';
-    return this.sqlite.get<Row>(sql, digest, labels.join(' '));
+    return this.sqlite.get<Row>(FIND, digest, labels.join(' '));
   }
 
   lastPlace(): number {
@@ -67,15 +73,14 @@ export class Entries {
     const bytes = file === null ? encoded.bytes : Math.ceil(encoded.bytes / PAGE_BYTES) * PAGE_BYTES;
     const size = bytes + labels.length + ROW_BYTES;
     const { lastInsertRowid: place } = this.sqlite.run(
-      'INSERT INTO entries VALUES ((SELECT ifnull(max(place), 0) FROM entries) + ?, ?, ?, ?, ?, ?, ?, ?)',
+      'INSERT INTO entries VALUES ((SELECT ifnull(max(place), 0) FROM entries) + ?, ?, ?, ?, ?, ?, ?, ?, ?)',
       size,
       address.digest,
       labels,
       dies <= Number.MAX_SAFE_INTEGER ? Math.ceil(dies) : null,
       file,
       size,
-      encoded.record,
-      encoded.data,
+      ...this.inRowOrAnnex(encoded),
     );
     this.tags.add(address.digest, labels);
     if (file !== null) this.totals.add(FILE_BYTES, size);
@@ -161,14 +166,25 @@ export class Entries {
     return rows.map(({ file }) => file as string);
   }
 
+  /** Gives the last three columns of an entry. */
+  private inRowOrAnnex({ record, data }: Written): [string | null, Uint8Array | null, number | null] {
+    if (record.length + (data?.length ?? 0) <= MOST_BYTES_MOVED) return [record, data, null];
+    return [
+      null,
+      null,
+      this.sqlite.run('INSERT INTO annexes VALUES (NULL, ?, ?)', record, data).lastInsertRowid,
+    ];
+  }
+
   private usedBytes(): number {
     const pages = this.sqlite.number('PRAGMA page_count') - this.sqlite.number('PRAGMA freelist_count');
     return (pages - EMPTY_PAGES) * PAGE_BYTES + this.totals.of(FILE_BYTES);
   }
 
-  private removeRow({ place, key, labels, file, bytes }: Leaving): void {
+  private removeRow({ place, key, labels, file, bytes, annex }: Leaving): void {
     const { changes } = this.sqlite.run('DELETE FROM entries WHERE place = ?', place);
     if (changes !== 1) throw new Error('its entries are out of order.');
+    if (annex !== null) this.sqlite.run('DELETE FROM annexes WHERE id = ?', annex);
     this.tags.remove(key, labels);
     if (file === null) return;
     this.totals.add(FILE_BYTES, -bytes);

@@ -53,7 +53,7 @@ export class Folder extends Dependents {
     this.tell = complainingTo(on_error);
     this.database = new Database(driver, path, maxbytes, this.tell);
     this.line = new Line(this.database, Math.min(Math.max(timeout, PATIENCE.least), PATIENCE.most));
-    this.uses = new Uses(maxbytes, () => this.tidy(() => {}));
+    this.uses = new Uses(maxbytes, () => this.tidy(({ entries }) => this.uses.writeTo(entries)));
     void this.orElse(undefined, () => this.database.attempt((connection) => this.look(connection)));
   }
 
@@ -144,6 +144,7 @@ export class Folder extends Dependents {
   close(): void {
     this.isClosing = this.runs.size > 0;
     if (this.isClosing) return;
+    this.uses.flush();
     this.tidy((connection) => {
       connection.entries.trim();
       connection.sweep();
@@ -155,14 +156,18 @@ export class Folder extends Dependents {
     this.trustEnds = 0;
   }
 
-  /** Writes the uses and does more, unless that would have to wait, or to open a folder again. */
-  private tidy(more: Work<void>): void {
+  /** A transaction that nothing depends on. False if it would have to wait, or to open the folder again. */
+  private tidy(work: Work<void>): boolean {
     const { connection } = this.database;
+    if (connection === undefined) return false;
     try {
-      connection?.check();
-      connection?.transaction(() => (this.uses.writeTo(connection.entries), more(connection)));
+      connection.check();
+      connection.requireRoomInLog();
+      connection.transaction(() => work(connection));
+      return true;
     } catch {
-      // Nothing depends on it, and the next call will meet the same fault.
+      // The next call will meet the same fault.
+      return false;
     }
   }
 

@@ -93,11 +93,18 @@ export class DiskLease extends UnrecordedLease {
   }
 
   override discard(): Later<void> {
-    return this.leave();
+    return andThen(this.leave(), () => this.end());
   }
 
+  /** It looks before it ends, since that may close the folder. */
   override release(error: unknown): Later<boolean> {
-    return andThen(this.leave({ error }), () => this.isOldValueThere());
+    return andThen(this.leave({ error }), () => {
+      try {
+        return this.isOldValueThere();
+      } finally {
+        this.end();
+      }
+    });
   }
 
   revoke(error: unknown): Later<void> {
@@ -108,13 +115,16 @@ export class DiskLease extends UnrecordedLease {
       entries.removeSurely(lookup.digest);
       this.failure = { error };
     };
-    return this.endAfter(() => folder.change([lookup.digest], drop, blocks));
+    return andThen(
+      this.leaveBy(() => folder.change([lookup.digest], drop, blocks)),
+      () => this.end(),
+    );
   }
 
   private finish(result: Result): Later<number> {
     const expires = realNow() + result.life;
     const fail = (error: unknown): Later<number> =>
-      andThen(this.leave(), () => {
+      andThen(this.discard(), () => {
         this.connection.files.remove(this.token);
         if (this.isChange) throw error;
         this.context.folder.complain(error);
@@ -177,7 +187,7 @@ export class DiskLease extends UnrecordedLease {
     } catch (error) {
       throw folder.database.fault(error);
     }
-    this.bytes = encoded?.weight ?? 0;
+    this.bytes = this.lookup.keyBytes + (encoded?.weight ?? 0);
     if (encoded === undefined) {
       const limit =
         maxbytes < MOST_BYTES ? `'maxbytes', which is ${maxbytes}` : `${MOST_BYTES / 2 ** 20} MiB`;
@@ -188,21 +198,20 @@ export class DiskLease extends UnrecordedLease {
     return encoded;
   }
 
-  /** Ends the run without a result. */
+  /** Removes the row of a run that has no result. */
   private leave(failure?: DiskLease['failure']): Later<void> {
     const { folder, blocks } = this.context;
     const remove: Work<void> = (connection) => {
       if (connection.transaction(() => connection.runs.remove(this.lookup, this.token)))
         this.failure = failure;
     };
-    return this.endAfter(() => folder.line.run(remove, blocks));
+    return this.leaveBy(() => folder.line.run(remove, blocks));
   }
 
   /** If the row cannot be removed, others must not go on waiting for it. Leaving the seat needs no write. */
-  private endAfter(removeRow: () => Later<void>): Later<void> {
+  private leaveBy(removeRow: () => Later<void>): Later<void> {
     return andThen(this.context.folder.orElse('failed', removeRow), (outcome) => {
       if (outcome === 'failed') this.connection.seats.leave();
-      this.end();
     });
   }
 

@@ -9,6 +9,8 @@ import { type Source, type ValueFiles, sourceOf } from './value-files';
 export const MOST_BYTES = 512 * 2 ** 20;
 /** Binary data of MOST_BYTES leaves this much room for the JSON around it. */
 const JSON_ALLOWANCE = 4096;
+/** A longer one could not be joined to its head for the checksum, since no string may be that long. */
+const LONGEST_JSON = 2 ** 29 - 1024;
 /** A larger result gets a file. */
 const MOST_IN_ROW = 2 ** 16;
 /** About how many bytes of heap a value takes for each character of its JSON. */
@@ -58,7 +60,7 @@ export function encode(
 ): Encoded | undefined {
   const parts: Uint8Array[] = [];
   const json = writeJson(blueprint, (part) => (parts.push(part), part.length));
-  if (json === undefined) return undefined;
+  if (json === undefined || json.length > LONGEST_JSON) return undefined;
   const [textBytes, dataBytes] = [Buffer.byteLength(json), lengthOf(parts)];
   const bytes = textBytes + dataBytes;
   if (dataBytes > MOST_BYTES || bytes > Math.min(MOST_BYTES + JSON_ALLOWANCE, maxbytes)) return undefined;

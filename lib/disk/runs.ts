@@ -4,9 +4,6 @@ import type { Seats } from './seats';
 import type { Sqlite } from './sqlite';
 import { wallClock } from './wall-clock';
 
-/** Past this many runs of one key, the oldest loses its lease. */
-const MOST_RUNS = 16;
-
 /** A run that is under way, in any process. Its result may be stored for as long as it has its row. */
 export interface Run {
   /** Orders the runs of one key by their start. */
@@ -15,8 +12,13 @@ export interface Run {
   readonly seat: number;
   /** By the wall clock. */
   readonly began: number;
+  readonly is_change: number;
   readonly is_awaited: number;
 }
+
+const RUNS = 'SELECT turn, token, seat, began, is_change, is_awaited FROM runs';
+const OF_KEY = `${RUNS} WHERE key = +? ORDER BY turn`;
+const WITH_TOKEN = `${RUNS} WHERE key = +? AND token = +?`;
 
 /** The table of runs. A method that writes needs a transaction. */
 export class Runs {
@@ -31,8 +33,7 @@ export class Runs {
 
   /** The oldest first. Their runners may have died. */
   of({ digest }: Address): Run[] {
-    const sql = 'SELECT turn, token, seat, began, is_awaited FROM runs WHERE key = +? ORDER BY turn';
-    return this.sqlite.all<Run>(sql, digest);
+    return this.sqlite.all<Run>(OF_KEY, digest);
   }
 
   isAlive({ seat }: Run): boolean {
@@ -45,24 +46,23 @@ export class Runs {
 
   /** As `of`, after removing the runs of the dead. A seat is taken now, since a run may follow. */
   living(address: Address): Run[] {
-    if (this.seats.own === undefined) this.takeSeat();
+    this.requireSeat();
     const runs = this.of(address);
     if (runs.every((run) => this.isAlive(run))) return runs;
     this.bury((seat) => !this.seats.isTaken(seat));
     return this.of(address);
   }
 
-  /** Adds a run beside those that `living` has given, and gives its token. A change displaces them by succeeding. */
-  add({ digest, labels }: Address, others: readonly Run[], isChange: boolean): string {
+  /** Adds a run after any others of its key, and gives its token. */
+  add({ digest, labels }: Address, isChange: boolean): string {
+    const seat = this.requireSeat();
     const token = this.tokenStem + (this.tokensMade++).toString(36);
-    const turn = (others.at(-1)?.turn ?? 0) + 1;
-    if (others.length >= MOST_RUNS) this.remove({ digest, labels }, others[0].token);
     this.sqlite.run(
-      'INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, 0, ?)',
+      'INSERT INTO runs VALUES (?, (SELECT ifnull(max(turn), 0) + 1 FROM runs WHERE key = +?), ?, ?, ?, ?, 0, ?)',
       digest,
-      turn,
+      digest,
       token,
-      this.seats.own as number,
+      seat,
       wallClock(),
       Number(isChange),
       labels.join(' '),
@@ -70,8 +70,8 @@ export class Runs {
     return token;
   }
 
-  find(address: Address, token: string): Run | undefined {
-    return this.of(address).find((run) => run.token === token);
+  find({ digest }: Address, token: string): Run | undefined {
+    return this.sqlite.get<Run>(WITH_TOKEN, digest, token);
   }
 
   markAwaited({ digest }: Address): void {
@@ -100,11 +100,13 @@ export class Runs {
     return this.sqlite.all<Run>('SELECT token FROM runs').map(({ token }) => token);
   }
 
-  /** The runs under the seat that it gets are those of an earlier holder. */
-  private takeSeat(): void {
+  /** Any runs under a seat that it has just taken are those of an earlier holder. */
+  private requireSeat(): number {
+    if (this.seats.own !== undefined) return this.seats.own;
     const own = this.seats.take();
     this.tokenStem = randomBytes(8).toString('hex');
     this.bury((seat) => seat === own || !this.seats.isTaken(seat));
+    return own;
   }
 
   private bury(isDead: (seat: number) => boolean): void {

@@ -10,11 +10,13 @@ CREATE TABLE entries (
   dies INTEGER,
   file TEXT,
   bytes INTEGER NOT NULL,
-  record TEXT NOT NULL,
-  data BLOB
+  record TEXT,
+  data BLOB,
+  annex INTEGER
 );
 CREATE INDEX entries_by_death ON entries (dies) WHERE dies IS NOT NULL;
 CREATE INDEX entries_by_file ON entries (file, bytes) WHERE file IS NOT NULL;
+CREATE TABLE annexes (id INTEGER PRIMARY KEY, record TEXT NOT NULL, data BLOB);
 CREATE TABLE tags (label TEXT, key TEXT, PRIMARY KEY (label, key)) WITHOUT ROWID;
 CREATE TABLE totals (name TEXT PRIMARY KEY, total INTEGER NOT NULL) WITHOUT ROWID;
 CREATE TABLE runs (
@@ -38,4 +40,4 @@ export const LABELS = "ifnull(labels || '', '') AS labels";
 export const PAGE_BYTES = 4096;
 
 /** What the tables take while they are empty. */
-export const EMPTY_PAGES = 10;
+export const EMPTY_PAGES = 11;

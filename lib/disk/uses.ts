@@ -5,11 +5,13 @@ import type { Entries } from './entries';
 const NEWEST_PART = 1 / 8;
 /** Further hits are not noted until these have been written. */
 const MOST_NOTED = 10_000;
+/** More in one transaction would keep other writers waiting, and take the log past its bound. */
+const MOST_WRITTEN = 256;
 const DELAY = 1000;
 
 /** What is to be written when the thread ends. One listener serves any number of caches. */
-const atExit = new Set<() => void>();
-const writeAll = (): void => atExit.forEach((write) => write());
+const atExit = new Set<Uses>();
+const flushAll = (): void => atExit.forEach((uses) => uses.flush());
 
 /**
  * The entries that this thread has hit. Writing each hit would take the write lock and eight times as long, so they
@@ -24,8 +26,8 @@ export class Uses {
 
   constructor(
     maxbytes: number,
-    /** Calls `writeTo`, if it can without waiting. */
-    private readonly writeAlone: () => void,
+    /** Calls `writeTo` in a transaction of its own. False if that would have to wait. */
+    private readonly writeAlone: () => boolean,
   ) {
     this.distance = maxbytes * NEWEST_PART;
   }
@@ -34,31 +36,40 @@ export class Uses {
     if (this.lastPlace - entry.place >= this.distance && this.noted.size < MOST_NOTED) this.add(entry);
   }
 
-  /** It needs a transaction. */
+  /** Writes the earliest of them. It needs a transaction. */
   writeTo(entries: Entries): void {
-    if (this.noted.size === 0) return;
-    const digests = [...this.noted];
-    this.forget();
-    for (const digest of digests) entries.moveToEnd(digest);
+    const { noted } = this;
+    if (noted.size === 0) return;
+    for (const digest of [...noted].slice(0, MOST_WRITTEN)) {
+      noted.delete(digest);
+      entries.moveToEnd(digest);
+    }
+    if (noted.size === 0) this.forget();
+  }
+
+  /** Writes as many as it can without waiting. */
+  flush(): void {
+    while (this.noted.size > 0 && this.writeAlone());
   }
 
   forget(): void {
     this.noted.clear();
     clearTimeout(this.timer);
-    if (atExit.delete(this.writeAlone) && atExit.size === 0) process.off('exit', writeAll);
+    if (atExit.delete(this) && atExit.size === 0) process.off('exit', flushAll);
   }
 
   private add(entry: { readonly digest: string; place: number }): void {
     entry.place = this.lastPlace;
     if (this.noted.size === 0) {
-      if (atExit.add(this.writeAlone).size === 1) process.on('exit', writeAll);
-      this.timer = setTimeout(() => this.writeOrRetry(), DELAY).unref();
+      if (atExit.size === 0) process.on('exit', flushAll);
+      atExit.add(this);
+      this.timer = setTimeout(() => this.flushOrRetry(), DELAY).unref();
     }
     this.noted.add(entry.digest);
   }
 
-  private writeOrRetry(): void {
-    this.writeAlone();
+  private flushOrRetry(): void {
+    this.flush();
     if (this.noted.size > 0) this.timer?.refresh();
   }
 }

@@ -68,6 +68,10 @@ export class Scratch {
     return this.words[2 * offset];
   }
 
+  bytesOf(offset: Offset): number {
+    return 8 * this.sizeOf(offset);
+  }
+
   /** Takes cells, and returns the first. It may replace the views, so call it before reading them. */
   take(cells: number): number {
     const at = this.top;

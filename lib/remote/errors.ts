@@ -15,14 +15,21 @@ export type Complain = (error: unknown) => void;
 export function complainingTo(onError: ((error: Error) => unknown) | undefined): Complain {
   const told = new WeakSet<Error>();
   let hasWarned = false;
+  let isTelling = false;
   const warnOnce = ({ message }: Error): void => {
     if (!hasWarned)
       warn('FASTCACHE_STORE', `${message} Calls go on without it. To hear of later faults, set 'on_error'.`);
     hasWarned = true;
   };
   return (error) => {
-    if (told.has(error as Error)) return;
+    // A listener that calls a cached function would meet the same fault, and be called again without end.
+    if (isTelling || told.has(error as Error)) return;
     told.add(error as Error);
-    new Promise((done) => done((onError ?? warnOnce)(error as Error))).catch(() => {});
+    isTelling = true;
+    try {
+      new Promise((done) => done((onError ?? warnOnce)(error as Error))).catch(() => {});
+    } finally {
+      isTelling = false;
+    }
   };
 }

@@ -214,7 +214,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
     const version = reply[Reply.Version] | 0;
     const expires = asked + reply[Reply.TimeLeft];
     const { kept, bytes } = receive(this, this.settings.copy === true);
-    return { kept, expires, place, version, bytes: bytes + 8 * this.scratch.sizeOf(key) };
+    return { kept, expires, place, version, bytes: bytes + this.scratch.bytesOf(key) };
   }
 
   private change(member: string, attempt: (handle: number) => Status): Status {

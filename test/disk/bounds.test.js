@@ -1,6 +1,7 @@
+const fs = require('node:fs');
 const { errorWith } = require('../support/engines');
 const { sleep } = require('../support/tools');
-const { bytesIn, filesIn, useFolders } = require('./folders');
+const { bytesIn, fileOf, filesIn, useFolders } = require('./folders');
 const { useProcesses } = require('./processes');
 
 const { newFolder, open } = useFolders();
@@ -43,6 +44,31 @@ test('the hits of a process that only reads count too', async () => {
   expect([f.cache_has(0), f.cache_has(1)]).toEqual([true, false]);
 });
 
+test.each([
+  [600, 50_000],
+  [12_000, 700],
+])('the hits on %i results of %i bytes all count, and keep the log within its bound', async (count, size) => {
+  const maxbytes = 1.1 * count * (size + 400);
+  const disk = open(undefined, { maxbytes: Math.round(maxbytes) });
+  const f = disk.memoize((key) => `${key}`.padEnd(size), { name: 'f', maxsize: 0 });
+  for (let key = 0; key < count; key++) f(key);
+  const used = Array.from({ length: count / 2 }, (_, key) => key);
+  used.forEach((key) => f(key));
+  await sleep(1100);
+  expect(fs.statSync(fileOf(disk.folder, '-wal')).size).toBeLessThan(maxbytes / 4);
+  for (let key = 1; key < count / 4; key++) f(-key);
+  expect([used.filter((key) => !f.cache_has(key)), f.cache_has(count / 2)]).toEqual([[], false]);
+});
+
+test('large arguments count towards the memory of the local cache', async () => {
+  const main = (disk) => {
+    const f = disk.memoize((source) => source.length, { name: 'f' });
+    for (let key = 0; key < 20; key++) f(`${key}`.padEnd(2 ** 24));
+    return f.cache_info().currsize;
+  };
+  expect(await spawn(newFolder(), main).result).toBe(16);
+});
+
 test('a lower maxbytes, and a clear, give the space back', () => {
   const disk = open();
   const f = disk.memoize((key) => 'x'.repeat(key % 2 ? 3000 : 100_000), { name: 'f' });
@@ -72,6 +98,14 @@ test('a result over maxbytes is returned, is not kept, and evicts nothing', () =
   expect(disk.faults).toEqual([expect.stringMatching(/takes over 'maxbytes'/)]);
   expect(() => f.cache_set([10], new Uint8Array(2e5))).toThrow(errorWith('STORE', /takes over/));
   expect(f.cache_has(10)).toBe(false);
+});
+
+test('a result of nearly the longest string is too large, and no fault of the disk', async () => {
+  const main = (disk, _, { faults }) => (
+    disk.memoize(() => 'x'.repeat(2 ** 29 - 50), { name: 'f' })(),
+    faults
+  );
+  expect(await spawn(newFolder(), main).result).toEqual([expect.stringMatching(/takes over 512 MiB/)]);
 });
 
 test('tags count towards the size of a result', () => {

@@ -7,7 +7,7 @@ const { inChild, runNode } = require('../support/child');
 const { errorWith } = require('../support/engines');
 const { sleep } = require('../support/tools');
 const { warningsOf } = require('../support/warnings');
-const { filesIn, useFolders } = require('./folders');
+const { fileOf, filesIn, useFolders } = require('./folders');
 const { useProcesses } = require('./processes');
 
 const { newFolder, open } = useFolders();
@@ -183,6 +183,29 @@ test('close waits for the runs that are under way', async () => {
   await Promise.all([...pending, f(3)]);
   expect(filesIn(disk.folder).filter((file) => file.endsWith('-wal'))).toEqual([]);
   expect(await Promise.all([1, 2, 3].map((key) => f.cache_peek(key)))).toEqual(['new', 'new', 'new']);
+});
+
+test('close holds though a run then fails, and its caller gets the old value', async () => {
+  const disk = open();
+  const fail = async () => (await sleep(10), Promise.reject(new Error('down')));
+  const f = disk.memoize(fail, { name: 'f', ttl: 0, stale_if_error: 60_000 });
+  await f.cache_set([], 'old');
+  const pending = f();
+  disk.close();
+  expect([await pending, fileOf(disk.folder, '-wal')]).toEqual(['old', undefined]);
+});
+
+test('each of many refreshes that overlap is stored as it ends', async () => {
+  const ends = [];
+  const f = open().memoize(() => new Promise((end) => ends.push(end)), { name: 'f', async: true });
+  const refreshes = Array.from({ length: 100 }, () => f.cache_refresh());
+  const stored = [];
+  for (const [at, end] of ends.entries()) stored.push((end(at), await refreshes[at], await f.cache_peek()));
+  expect(stored).toEqual([...refreshes.keys()]);
+});
+
+test('cache_lock is refused', () => {
+  expect(() => counting(open()).cache_lock(Date)).toThrow(errorWith('INVALID_ARGUMENT', /lock of your own/));
 });
 
 test('a `ttl` holds for results that were stored under a longer one', async () => {

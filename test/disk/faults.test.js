@@ -102,6 +102,13 @@ test('a path that is a file fails no call, and by default warns once', async () 
   ]);
 });
 
+test('an on_error that calls a cached function is not told of that call too', () => {
+  let told = 0;
+  const f = open('/dev/null', { on_error: () => f(++told) }).memoize(Math.abs, { name: 'f' });
+  told = 0;
+  expect([f(-1), told]).toEqual([1, 1]);
+});
+
 describe('a folder that is deleted while in use', () => {
   test('is made again, and its users share it again', async () => {
     const main = async (disk, _, { faults }) => {
@@ -170,7 +177,7 @@ describe('damage', () => {
   const valueOf = (key, version) => ({
     key,
     version,
-    bytes: new Uint8Array(key % 20 ? key : 70_000).fill(key),
+    bytes: new Uint8Array(key % 20 ? 20 * key : 70_000).fill(key),
   });
   const options = { name: 'f', maxsize: 0, tags: (key) => [`tag ${key % 3}`] };
 

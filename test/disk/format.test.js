@@ -49,13 +49,15 @@ test('a new folder is written as that one was', () => {
   values.forEach((_, at) => f(at));
   disk.close();
   // A record starts with its checksum, its run and its time, which differ each time.
+  const lasting = (row) => ({ ...row, record: row.record?.split(' ').slice(3) });
   const contentsOf = (sqlite) => [
     sqlite.prepare('SELECT sql FROM sqlite_master ORDER BY name').all(),
     sqlite.prepare('SELECT * FROM tags').all(),
     sqlite
-      .prepare('SELECT key, labels, record, hex(data) AS data FROM entries ORDER BY place LIMIT ?')
+      .prepare('SELECT key, labels, record, hex(data) AS data, annex FROM entries ORDER BY place LIMIT ?')
       .all(values.length)
-      .map((row) => ({ ...row, record: row.record.split(' ').slice(3) })),
+      .map(lasting),
+    sqlite.prepare('SELECT id, record, hex(data) AS data FROM annexes').all().map(lasting),
   ];
   expect(withSqlite(disk.folder, contentsOf)).toEqual(withSqlite(goldenFolder(), contentsOf));
 });

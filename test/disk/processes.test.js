@@ -107,6 +107,20 @@ describe('a waiter', () => {
     expect([await runner.result, await waiterOn(open(folder), 'new')()]).toEqual(['runner', 'waiter']);
   });
 
+  test('runs after `timeout`, though refreshes keep coming', async () => {
+    const folder = newFolder();
+    const other = open(folder).memoize(async () => sleep(200).then(() => Promise.reject()), {
+      name: 'f',
+      tags: () => ['t'],
+    });
+    const refreshes = [];
+    const refresh = () => refreshes.push(other.cache_refresh().catch(() => {}));
+    const timer = (refresh(), setInterval(() => refreshes.length < 200 && refresh(), 50));
+    const result = await waiterOn(open(folder, { timeout: 400 }))().finally(() => clearInterval(timer));
+    await Promise.all(refreshes);
+    expect([result, refreshes.length < 200]).toEqual(['waiter', true]);
+  });
+
   test('takes over from a worker thread that is terminated', async () => {
     const main = async (disk, _, { folder, spawn, gate, reachAsync }) => {
       const started = gate();

@@ -1,6 +1,7 @@
 // What a fleet's function must get right within its own process.
 
 const { inChild } = require('../support/child');
+const { errorWith } = require('../support/engines');
 const { sleep } = require('../support/tools');
 const { useMembers } = require('./members');
 const { startServer, until } = require('./servers');
@@ -86,6 +87,11 @@ test('functions that were dropped are collected while messages keep coming', asy
   member.result.then((count) => (alive = count));
   await until(async () => (await fleet.invalidate('other'), alive !== undefined));
   expect(alive).toBeLessThan(5);
+});
+
+test('cache_lock is refused', async () => {
+  const f = (await members.join(server)).memoize(Number, OPTIONS);
+  expect(() => f.cache_lock(Date)).toThrow(errorWith('INVALID_ARGUMENT', /cached in Redis/));
 });
 
 test('a copy expires while the machine sleeps', () => {
