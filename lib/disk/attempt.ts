@@ -19,6 +19,7 @@ const PAUSE = { least: 1, most: 100 };
 export class Attempt {
   /** The runs that it waits for now. */
   private runs: readonly Run[] = [];
+  private waitsSince: number | undefined = undefined;
   /** By token, when it first saw each run that it has waited for. */
   private awaited: Map<string, number> | undefined = undefined;
   /** The one of them whose failure it shares, since that is in this thread. */
@@ -131,8 +132,8 @@ export class Attempt {
   }
 
   /**
-   * Each waiter gives the newest miss `timeout`. So once one of them runs beside it, the others go on waiting.
-   * Refreshes get `timeout` in all, since new ones may keep coming.
+   * Each waiter gives the newest run `timeout`. So once one of them runs beside it, the others go on waiting.
+   * The runs of `cache_refresh` get `timeout` in all, since new ones may keep coming.
    */
   private mustWaitFor({ runs }: Connection, others: readonly Run[]): boolean {
     const { folder, blocks } = this.context;
@@ -140,8 +141,9 @@ export class Attempt {
     if (others.length === 0 || (blocks && others.some((run) => runs.isOwn(run)))) return false;
     const [now, awaited] = [realNow(), (this.awaited ??= new Map<string, number>())];
     for (const { token } of others) if (!awaited.has(token)) awaited.set(token, now);
-    const miss = others.findLast((run) => !run.is_change);
-    const [since] = miss ? [awaited.get(miss.token) as number] : awaited.values();
+    this.waitsSince ??= now;
+    const newest = others.findLast((run) => !run.is_change);
+    const since = newest ? (awaited.get(newest.token) as number) : this.waitsSince;
     return now - since < folder.settings.timeout;
   }
 

@@ -11,8 +11,8 @@ import { wallClock } from './wall-clock';
 const FILE_BYTES = 'files';
 /** About what a row takes beside its result and labels, with its part of the indexes. */
 const ROW_BYTES = 200;
-/** A use rewrites its entry's row. So a larger record is kept in an _annex_, a row of another table that never moves. */
-const MOST_BYTES_MOVED = 1024;
+/** A use rewrites its entry's row. So a longer record is kept in an _annex_, a row of another table that never moves. */
+const LONGEST_MOVED = 1024;
 /** The size is measured each time that this much has been written, or a 64th of `maxbytes` if that is less. */
 const TRIM_STEP = 2 ** 14;
 /** An entry stays this many milliseconds after it has died, for the calls that have waited for its run. */
@@ -168,7 +168,7 @@ export class Entries {
 
   /** Gives the last three columns of an entry. */
   private inRowOrAnnex({ record, data }: Written): [string | null, Uint8Array | null, number | null] {
-    if (record.length + (data?.length ?? 0) <= MOST_BYTES_MOVED) return [record, data, null];
+    if (record.length + (data?.length ?? 0) <= LONGEST_MOVED) return [record, data, null];
     return [
       null,
       null,
@@ -184,7 +184,8 @@ export class Entries {
   private removeRow({ place, key, labels, file, bytes, annex }: Leaving): void {
     const { changes } = this.sqlite.run('DELETE FROM entries WHERE place = ?', place);
     if (changes !== 1) throw new Error('its entries are out of order.');
-    if (annex !== null) this.sqlite.run('DELETE FROM annexes WHERE id = ?', annex);
+    if (annex !== null && this.sqlite.run('DELETE FROM annexes WHERE id = ?', annex).changes !== 1)
+      throw new Error('an annex is missing.');
     this.tags.remove(key, labels);
     if (file === null) return;
     this.totals.add(FILE_BYTES, -bytes);

@@ -111,10 +111,11 @@ export class Folder extends Dependents {
     this.outdate(names);
     return this.line.run((connection) => {
       connection.check();
-      const [answer, last] = this.upToDate(
-        connection,
-        () => [work(connection), connection.changes.add(names)] as const,
-      );
+      const [answer, last] = this.upToDate(connection, () => {
+        // If the change took a killed writer's row, nothing would show that it has left a file.
+        connection.runs.removeDead();
+        return [work(connection), connection.changes.add(names)] as const;
+      });
       Atomics.add(changesInProcess, 0, 1);
       connection.changes.confirm(last);
       // A change to files that have just been replaced must be made again.
@@ -156,7 +157,7 @@ export class Folder extends Dependents {
     this.trustEnds = 0;
   }
 
-  /** A transaction that nothing depends on. False if it would have to wait, or to open the folder again. */
+  /** A transaction that nothing depends on. False if it fails, or would have to wait or to open the folder. */
   private tidy(work: Work<void>): boolean {
     const { connection } = this.database;
     if (connection === undefined) return false;

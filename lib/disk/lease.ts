@@ -9,6 +9,7 @@ import type { Work } from './database';
 import type { Folder } from './folder';
 import type { Lookup } from './reading';
 import { type Encoded, MOST_BYTES, encode } from './record';
+import { USES_AT_ONCE } from './uses';
 import { wallClock } from './wall-clock';
 
 /** About what each label of an entry takes in the tables. */
@@ -93,12 +94,12 @@ export class DiskLease extends UnrecordedLease {
   }
 
   override discard(): Later<void> {
-    return andThen(this.leave(), () => this.end());
+    return andThen(this.removeRow(), () => this.end());
   }
 
   /** It looks before it ends, since that may close the folder. */
   override release(error: unknown): Later<boolean> {
-    return andThen(this.leave({ error }), () => {
+    return andThen(this.removeRow({ error }), () => {
       try {
         return this.isOldValueThere();
       } finally {
@@ -116,7 +117,7 @@ export class DiskLease extends UnrecordedLease {
       this.failure = { error };
     };
     return andThen(
-      this.leaveBy(() => folder.change([lookup.digest], drop, blocks)),
+      this.removeRowBy(() => folder.change([lookup.digest], drop, blocks)),
       () => this.end(),
     );
   }
@@ -152,6 +153,8 @@ export class DiskLease extends UnrecordedLease {
     const isWanted =
       keptFor > 0 || folder.tryQuietly(({ runs }) => runs.find(lookup, token)?.is_awaited) === 1;
     const encoded = isWanted ? this.write(result, stored) : undefined;
+    // The result may evict entries, so all uses must be written by then. The last of them go with it.
+    folder.uses.flush(USES_AT_ONCE);
 
     const put: Work<boolean> = ({ runs, entries }) => {
       const run = runs.find(lookup, token);
@@ -198,19 +201,19 @@ export class DiskLease extends UnrecordedLease {
     return encoded;
   }
 
-  /** Removes the row of a run that has no result. */
-  private leave(failure?: DiskLease['failure']): Later<void> {
+  /** For a run that has no result. `end` must follow. */
+  private removeRow(failure?: DiskLease['failure']): Later<void> {
     const { folder, blocks } = this.context;
     const remove: Work<void> = (connection) => {
       if (connection.transaction(() => connection.runs.remove(this.lookup, this.token)))
         this.failure = failure;
     };
-    return this.leaveBy(() => folder.line.run(remove, blocks));
+    return this.removeRowBy(() => folder.line.run(remove, blocks));
   }
 
   /** If the row cannot be removed, others must not go on waiting for it. Leaving the seat needs no write. */
-  private leaveBy(removeRow: () => Later<void>): Later<void> {
-    return andThen(this.context.folder.orElse('failed', removeRow), (outcome) => {
+  private removeRowBy(remove: () => Later<void>): Later<void> {
+    return andThen(this.context.folder.orElse('failed', remove), (outcome) => {
       if (outcome === 'failed') this.connection.seats.leave();
     });
   }

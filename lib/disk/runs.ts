@@ -44,13 +44,17 @@ export class Runs {
     return seat === this.seats.own;
   }
 
-  /** As `of`, after removing the runs of the dead. A seat is taken now, since a run may follow. */
+  /** As `of`, after removing the runs of the dead. It takes a seat first, since that may remove some too. */
   living(address: Address): Run[] {
     this.requireSeat();
     const runs = this.of(address);
     if (runs.every((run) => this.isAlive(run))) return runs;
-    this.bury((seat) => !this.seats.isTaken(seat));
+    this.removeDead();
     return this.of(address);
+  }
+
+  removeDead(): void {
+    this.bury((seat) => !this.seats.isTaken(seat));
   }
 
   /** Adds a run after any others of its key, and gives its token. */

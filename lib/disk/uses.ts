@@ -6,7 +6,7 @@ const NEWEST_PART = 1 / 8;
 /** Further hits are not noted until these have been written. */
 const MOST_NOTED = 10_000;
 /** More in one transaction would keep other writers waiting, and take the log past its bound. */
-const MOST_WRITTEN = 256;
+export const USES_AT_ONCE = 256;
 const DELAY = 1000;
 
 /** What is to be written when the thread ends. One listener serves any number of caches. */
@@ -26,7 +26,7 @@ export class Uses {
 
   constructor(
     maxbytes: number,
-    /** Calls `writeTo` in a transaction of its own. False if that would have to wait. */
+    /** Calls `writeTo` in a transaction of its own. False if that cannot be done now. */
     private readonly writeAlone: () => boolean,
   ) {
     this.distance = maxbytes * NEWEST_PART;
@@ -40,16 +40,16 @@ export class Uses {
   writeTo(entries: Entries): void {
     const { noted } = this;
     if (noted.size === 0) return;
-    for (const digest of [...noted].slice(0, MOST_WRITTEN)) {
+    for (const digest of [...noted].slice(0, USES_AT_ONCE)) {
       noted.delete(digest);
       entries.moveToEnd(digest);
     }
     if (noted.size === 0) this.forget();
   }
 
-  /** Writes as many as it can without waiting. */
-  flush(): void {
-    while (this.noted.size > 0 && this.writeAlone());
+  /** Writes as many as it can without waiting, until so many are left. */
+  flush(left = 0): void {
+    while (this.noted.size > left && this.writeAlone());
   }
 
   forget(): void {

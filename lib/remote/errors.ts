@@ -22,7 +22,7 @@ export function complainingTo(onError: ((error: Error) => unknown) | undefined):
     hasWarned = true;
   };
   return (error) => {
-    // A listener that calls a cached function would meet the same fault, and be called again without end.
+    // A listener that calls a cached function may meet the same fault, which would overflow the stack.
     if (isTelling || told.has(error as Error)) return;
     told.add(error as Error);
     isTelling = true;

@@ -60,6 +60,17 @@ test.each([
   expect([used.filter((key) => !f.cache_has(key)), f.cache_has(count / 2)]).toEqual([[], false]);
 });
 
+test('a large result evicts none of the thousand entries that were hit just before', () => {
+  const f = open(undefined, { maxbytes: 2e6 }).memoize((key) => `${key}`.padEnd(key < 0 ? 8e5 : 300), {
+    name: 'f',
+    maxsize: 0,
+  });
+  const keys = Array.from({ length: 2500 }, (_, key) => key);
+  const used = keys.slice(0, 1000);
+  for (const key of [...keys, ...used, -1]) f(key);
+  expect([used.filter((key) => !f.cache_has(key)), f.cache_has(1000)]).toEqual([[], false]);
+});
+
 test('large arguments count towards the memory of the local cache', async () => {
   const main = (disk) => {
     const f = disk.memoize((source) => source.length, { name: 'f' });

@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const { errorWith } = require('../support/engines');
 const { sleep } = require('../support/tools');
-const { bytesIn, useFolders } = require('./folders');
+const { bytesIn, filesIn, useFolders } = require('./folders');
 const { useProcesses } = require('./processes');
 const { connectTo } = require('./sqlite');
 
@@ -165,6 +165,21 @@ const CHANGES = {
 };
 
 describe.each(Object.entries(CHANGES))('%s', (_, change) => {
+  test('clears away the file of a writer that was killed before it had stored it', async () => {
+    const main = (disk) => {
+      require('node:fs').writeFileSync = () => process.kill(process.pid, 'SIGKILL');
+      disk.memoize(() => 'x'.repeat(1e5), { name: 'f', tags: () => ['t'] })();
+    };
+    const disk = open();
+    const valueFiles = () => filesIn(disk.folder).filter((file) => file.includes('values')).length;
+    // Taking a seat clears up too, so that is done first.
+    disk.memoize(Number, { name: 'other' })();
+    await spawn(disk.folder, main).ended;
+    expect(valueFiles()).toBe(1);
+    await change(waiterOn(disk, 'new'), disk);
+    expect(valueFiles()).toBe(0);
+  });
+
   test('keeps out the result of a run that another process began before it', async () => {
     const disk = open();
     const runner = await startRunner(disk.folder);

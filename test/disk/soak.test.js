@@ -16,7 +16,10 @@ const { newFolder, open } = useFolders();
 const spawn = useProcesses();
 
 test(`writers that are killed ${KILLS} times lose nothing that they have returned, and leave nothing behind`, async () => {
-  const valueOf = (key) => ({ key, bytes: new Uint8Array(key % 7 ? 200 : 70_000).fill(key) });
+  const valueOf = (key) => ({
+    key,
+    bytes: new Uint8Array(key % 7 ? 300 * Math.abs(key % 7) : 70_000).fill(key),
+  });
   const main = (disk, { source, first }, { folder, faults }) => {
     const { openSync, writeSync } = require('node:fs');
     const log = openSync(`${folder}.returned`, 'a');
@@ -65,7 +68,7 @@ async function member(disk, { seed, end, isAsync }, { folder, faults, random, sl
   const { appendFileSync, readFileSync, statSync } = require('node:fs');
   const draw = random(seed);
   const sizeOf = (name) => statSync(`${folder}.${name}`, { throwIfNoEntry: false })?.size ?? 0;
-  const textOf = (key, version) => `${key}/${version} `.repeat(key % 4 ? 20 : 15_000);
+  const textOf = (key, version) => `${key}/${version} `.repeat([15_000, 20, 500, 20][key % 4]);
   const finish = (key, version) => {
     if (draw(20) === 0) throw new Error('planned');
     return { key, version, text: textOf(key, version) };
