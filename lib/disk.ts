@@ -25,7 +25,7 @@ export type {
   DiskOptions,
   DiskStats,
 } from './disk/types';
-export type * from './remote/type-parts';
+export type * from './support/type-parts';
 
 // A test may have faked the timers by the time that a cache is opened, so they are taken now.
 realTimers();

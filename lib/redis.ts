@@ -24,7 +24,7 @@ export type {
   FleetStats,
   RedisClient,
 } from './redis/types';
-export type * from './remote/type-parts';
+export type * from './support/type-parts';
 
 // A test may have faked the timers by the time that a fleet is made, so they are taken now.
 realTimers();

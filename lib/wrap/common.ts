@@ -5,35 +5,21 @@ export { by_identity } from '../keys/by-identity';
 export { define_key } from '../keys/definitions';
 export { hash, hash_ordered, hash_unordered, is_hashable } from '../keys/hash';
 export { cache_of } from './cache-of';
+export type * from '../support/type-parts';
 export type {
-  ArgumentsCallback,
-  ArgumentsOf,
   AsyncMembers,
   AsyncWrapper,
   Cached,
   CachedAsync,
   CachedMethod,
-  CacheInfo,
   CacheMembers,
   CacheOf,
-  CacheParameters,
-  CacheStats,
-  CallOutcome,
   DisposeReason,
   ErrorCode,
-  EvictionPolicy,
   Hashable,
   Identity,
   Memoizer,
-  NewsCallback,
-  ObjectsMode,
   Options,
-  Promised,
-  ResultOf,
-  Storable,
-  UnhashablePolicy,
-  ValueCallback,
-  ValueOf,
   Wrapper,
 } from '../types';
 

@@ -1,4 +1,4 @@
-// What the types of the disk and of Redis are made of. A program that imports only one of them must be able to name it.
+// What the types of every store are made of. A program that imports only one entry point must be able to name it.
 
 export type {
   ArgumentsCallback,
