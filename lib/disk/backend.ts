@@ -30,7 +30,7 @@ export class DiskBackend implements Backend<Lookup>, Context {
   private readonly addresses: Addresses;
 
   constructor(
-    private readonly wrapping: Wrapping,
+    wrapping: Wrapping,
     readonly policy: Policy,
     readonly folder: Folder,
   ) {
@@ -50,8 +50,7 @@ export class DiskBackend implements Backend<Lookup>, Context {
     const labels = this.addresses.labelsOf(call);
     this.folder.catchUp();
     const longestLife = this.policy.pendingLife;
-    const keyBytes = this.wrapping.engine.scratch.bytesOf(offset);
-    return { digest, labels, longestLife, keyBytes, place: Infinity, stored: 0, life: Infinity };
+    return { digest, labels, longestLife, place: Infinity, stored: 0, life: Infinity };
   }
 
   namesOf({ digest, labels }: Lookup): string[] {

@@ -190,7 +190,7 @@ export class DiskLease extends UnrecordedLease {
     } catch (error) {
       throw folder.database.fault(error);
     }
-    this.bytes = this.lookup.keyBytes + (encoded?.weight ?? 0);
+    this.bytes = encoded?.weight ?? 0;
     if (encoded === undefined) {
       const limit =
         maxbytes < MOST_BYTES ? `'maxbytes', which is ${maxbytes}` : `${MOST_BYTES / 2 ** 20} MiB`;

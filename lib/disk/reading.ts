@@ -16,8 +16,6 @@ import { wallClock } from './wall-clock';
 export interface Lookup extends Address {
   /** The function's `ttl`, if that is a number. It also holds for what was stored under a longer one. */
   readonly longestLife: number;
-  /** What the key takes in the local cache. */
-  readonly keyBytes: number;
   place: number;
   stored: number;
   life: number;
@@ -63,11 +61,7 @@ export class Reading {
       lookup.place = this.row.place;
       lookup.stored = head.stored;
       lookup.life = head.life;
-      return {
-        kept: asBlueprint ? blueprintOf(value, 'borrow') : value,
-        expires,
-        bytes: lookup.keyBytes + weight,
-      };
+      return { kept: asBlueprint ? blueprintOf(value, 'borrow') : value, expires, bytes: weight };
     } catch (error) {
       // A file is gone if its entry has just been evicted or replaced.
       if (!isMissingFile(error)) folder.complain(unreadable(lookup.digest, error));

@@ -16,7 +16,7 @@ export interface Found {
   /** Whatever two numbers `trustsUntil` needs to judge a copy. */
   readonly place?: number;
   readonly version?: number;
-  /** What a copy counts against `copyLimits.bytes`. */
+  /** What the value counts against `copyLimits.bytes`. */
   readonly bytes?: number | undefined;
 }
 
@@ -42,7 +42,7 @@ export interface Lease {
   revoke?(error: unknown): Later<void>;
   /** Set once a call in this thread waits for the run, and would get its error. */
   readonly isAwaited?: boolean;
-  /** Set by `commit`: what a copy of the result counts against `copyLimits.bytes`. */
+  /** Set by `commit`: what the result counts against `copyLimits.bytes`. */
   readonly bytes?: number;
 }
 

@@ -20,7 +20,6 @@ export class Copy implements Found {
   expires = 0;
   place = 0;
   version = 0;
-  bytes = 0;
   /** None until it is kept. */
   slot = Slot.None;
   /** For an async function, a promise of `kept`. */
@@ -36,6 +35,8 @@ export class Copy implements Found {
     /** The backend's own form of its key. */
     readonly key: unknown,
     readonly names: readonly string[] | undefined,
+    /** What it counts against `copyLimits.bytes`: its key, and its value too once it is kept. */
+    public bytes: number,
   ) {}
 }
 
@@ -77,8 +78,8 @@ export class Copies implements Observer, Outdatable {
   }
 
   /** Begins a load. It must end with `keep`. */
-  begin(key: unknown, names: readonly string[] | undefined): Copy {
-    const copy = new Copy(key, names);
+  begin(key: unknown, names: readonly string[] | undefined, keyBytes: number): Copy {
+    const copy = new Copy(key, names, keyBytes);
     names?.forEach((name) => this.byName?.add(copy, name));
     return copy;
   }
@@ -134,12 +135,10 @@ export class Copies implements Observer, Outdatable {
     return undefined;
   }
 
-  private add(
-    copy: Copy,
-    key: LocalKey,
-    { kept, expires, place = 0, version = 0, bytes = 0 }: Found,
-  ): boolean {
+  private add(copy: Copy, key: LocalKey, found: Found): boolean {
     const { store } = this;
+    const { kept, expires, place = 0, version = 0 } = found;
+    const bytes = copy.bytes + (found.bytes ?? 0);
     const { count, bytes: mostBytes } = this.backend.copyLimits;
     if (expires === 0 || count === 0 || bytes > mostBytes) return false;
     if (expires < Infinity) {

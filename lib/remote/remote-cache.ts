@@ -157,7 +157,7 @@ export class RemoteCache<Key> implements Cache {
       if (!cells.keys.write(offset, parts, true)) return this.runUncached(call, true);
       const copy = isPlain ? undefined : copies.at(cells.locateWritten(false, offset));
       if (copy === undefined)
-        return this.load(this.requestFor(call, offset, deadline, cells), isPlain ? parts : offset);
+        return this.load(this.requestFor(call, offset, deadline, cells), offset, isPlain ? parts : offset);
       if (cells.keys.encoder.changeables === changeables)
         cells.remember(parts, scratch.sizeOf(offset), copy.slot);
       return this.hit(copy, args);
@@ -178,12 +178,12 @@ export class RemoteCache<Key> implements Cache {
     return (copy.promise ??= lastingPromise(copy.kept));
   }
 
-  private load(request: Request<Key>, key: LocalKey): unknown {
+  private load(request: Request<Key>, offset: Offset, key: LocalKey): unknown {
     const { copies, loader } = this;
     const names = this.backend.namesOf?.(request.key);
     const earlier = names && copies.loadFor(names);
     if (earlier?.promise !== undefined) return this.join(request, earlier, earlier.promise);
-    const copy = copies.begin(request.key, names);
+    const copy = copies.begin(request.key, names, this.engine.scratch.bytesOf(offset));
     let outcome: Later<Outcome>;
     try {
       outcome = this.settings.async ? loader.loadAsync(request) : loader.load(request);

@@ -69,7 +69,7 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   acquire(key: Offset, patience: Patience): Later<Grant> {
     const asked = this.policy.expires ? realNow() : 0;
     const status = this.begin(key, 0);
-    if (status === Status.Found) return { found: this.receiveEntry(key, asked) };
+    if (status === Status.Found) return { found: this.receiveEntry(asked) };
     const ticket = reply[Reply.Ticket];
     const flight = reply[Reply.Flight];
     if (status === Status.Run) return { lease: this.leaseOf(ticket, flight) };
@@ -208,13 +208,13 @@ export class ThreadsBackend implements Backend<Offset>, LeaseContext {
   }
 
   /** Receives an entry's value, with all that a copy of it needs if the core grants one. */
-  private receiveEntry(key: Offset, asked: number): Found {
+  private receiveEntry(asked: number): Found {
     const place = reply[Reply.Slot] | 0;
     if (place === Slot.None) return this.receiveResult();
     const version = reply[Reply.Version] | 0;
     const expires = asked + reply[Reply.TimeLeft];
     const { kept, bytes } = receive(this, this.settings.copy === true);
-    return { kept, expires, place, version, bytes: bytes + this.scratch.bytesOf(key) };
+    return { kept, expires, place, version, bytes };
   }
 
   private change(member: string, attempt: (handle: number) => Status): Status {
